@@ -1,0 +1,3 @@
+from hausp.cli import main
+
+main()

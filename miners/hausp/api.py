@@ -1,0 +1,140 @@
+"""The public functions."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias, Unpack
+
+from hausp.database import Database
+from hausp.errors import InputError, suggestion
+from hausp.files import replacing
+from hausp.patterns import Pattern, decode
+from hausp.query import Outcome, Query
+from hausp.readers.options import DESCRIPTIONS, ReadOptions
+from hausp.readers.spmf import read_spmf
+from hausp.registry import DEFAULT_MINER
+from hausp.search.spool import Spool, Ticket
+from hausp.threshold import Xi
+from hausp.writers import choose_writer
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
+
+_FORMATS = ("spmf", "csv", "parquet")
+_ENDINGS = {".csv": "csv", ".tsv": "csv", ".parquet": "parquet", ".pq": "parquet"}
+
+
+def input_format(path: Path, options: ReadOptions) -> str:
+    """The format that was named, or that the file's ending or the other options imply."""
+    if "input_format" in options:
+        if (named := options["input_format"]) not in _FORMATS:
+            raise InputError(f"unknown input format {named!r}; {suggestion(named, _FORMATS)}")
+        return named
+    ending = Path(path.name.lower().removesuffix(".gz")).suffix
+    return _ENDINGS.get(ending, "csv" if options.keys() - {"encoding"} else "spmf")
+
+
+def read(source: Source, **options: Unpack[ReadOptions]) -> Database:
+    """Read an SPMF file, or an event log from a CSV file, a Parquet file or a DataFrame.
+
+    The options name a log's columns where their headers are not the usual ones, and settle what a
+    file leaves open; `docs/formats.md` lists them.
+    """
+    for name in options.keys() - DESCRIPTIONS.keys():
+        raise InputError(f"unknown option {name!r}; {suggestion(name, DESCRIPTIONS)}")
+    kind = "frame"
+    if isinstance(source, str | os.PathLike):
+        kind = input_format(Path(source), options)
+        if kind == "spmf":
+            return read_spmf(Path(source), options.get("encoding"))
+    from hausp.readers.events import read_events
+
+    return read_events(source, kind, options)
+
+
+class Result:
+    """The patterns that `mine` found. Many patterns wait in a temporary file, not in memory."""
+
+    def __init__(
+        self, database: Database, spool: Spool, tickets: list[Ticket], outcome: Outcome
+    ) -> None:
+        self._database, self._spool, self._tickets = database, spool, tickets
+        self._outcome = outcome
+
+    @property
+    def candidates(self) -> int:
+        """How many patterns had their exact utility computed."""
+        return self._outcome.candidates
+
+    @property
+    def xi(self) -> Fraction:
+        """The threshold; for `top_k`, the one that the last pattern just meets."""
+        return self._outcome.xi
+
+    def __len__(self) -> int:
+        return self._outcome.patterns
+
+    def __iter__(self) -> Iterator[Pattern]:
+        items = self._database.items
+        for ticket in self._tickets:
+            yield from decode(self._spool.get(ticket), items, self._database._decimals)
+
+    def __repr__(self) -> str:
+        return f"<Result: {len(self):,} patterns from {self.candidates:,} candidates>"
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a pattern: pattern, utility, average_utility, length, support."""
+        import pandas as pd
+
+        frame = pd.DataFrame(list(self), columns=list(Pattern._fields))
+        utility = "object" if self._database._decimals else "int64"
+        return frame.astype(
+            {"utility": utility, "average_utility": "float64", "length": "int64", "support": "int64"}
+        )
+
+    def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+        """Write the patterns as `spmf`, `csv` or `jsonl`; by default, as the file's ending says."""
+        writer = choose_writer(Path(path), format)
+        with replacing(Path(path)) as file:
+            sink = writer(self._database, file)
+            for ticket in self._tickets:
+                sink(self._spool.get(ticket))
+
+
+def mine(
+    path_or_database: Source | Database,
+    xi: Xi | None = None,
+    miner: str = DEFAULT_MINER,
+    *,
+    top_k: int | None = None,
+    max_length: int | None = None,
+    threads: int | None = None,
+    timeout: float | None = None,
+    max_patterns: int | None = None,
+) -> Result:
+    """Find the patterns whose average utility is at least `xi` of the total, or the `top_k` best.
+
+    `xi` is like `0.012` or `"1.2%"`. `threads` defaults to all cores; only `surplus` uses more
+    than one. Past `timeout` seconds or `max_patterns` patterns, this raises `LimitError`.
+    """
+    query = Query.checked(
+        xi,
+        miner,
+        top_k=top_k,
+        max_length=max_length,
+        threads=threads,
+        timeout=timeout,
+        max_patterns=max_patterns,
+    )
+    budget = query.budget()
+    source = path_or_database
+    database = source if isinstance(source, Database) else read(source)
+    spool = Spool()
+    tickets: list[Ticket] = []
+    outcome = query.run(database, lambda batch: tickets.append(spool.put(batch)), budget)
+    return Result(database, spool, tickets, outcome)

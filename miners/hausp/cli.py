@@ -1,0 +1,62 @@
+"""The `hausp` command's arguments. Nothing heavy is imported until they have been parsed."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from importlib import import_module
+from pathlib import Path
+
+from hausp import __version__
+from hausp.console import run_command
+from hausp.readers.options import DESCRIPTIONS
+from hausp.registry import DEFAULT_MINER, MINERS
+
+
+def _add_input(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help="an SPMF file, or a CSV or Parquet event log")
+    group = parser.add_argument_group("reading")
+    for name, text in DESCRIPTIONS.items():
+        group.add_argument(f"--{name.replace('_', '-')}", metavar="X", help=text.replace("%", "%%"))
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "hausp", description="Mine high average-utility sequential patterns.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"hausp {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    mine = commands.add_parser(
+        "mine",
+        help="find patterns",
+        epilog="exit codes: 0 done, 1 a system error, 2 bad input, 3 stopped at a limit",
+        allow_abbrev=False,
+    )
+    add = mine.add_argument
+    add("--xi", help="the least average utility as a share of the total: 0.012 or 1.2%%")
+    add("--top-k", type=int, metavar="K", help="the K best patterns, instead of a threshold")
+    add("--max-length", type=int, metavar="N", help="only patterns of at most N items")
+    add("--miner", default=DEFAULT_MINER, help=f"{', '.join(MINERS)} (default: %(default)s)")
+    add("--threads", type=int, metavar="N", help="for surplus (default: all cores)")
+    add("-o", "--output", type=Path, metavar="OUT", help="default: standard output")
+    add("--format", help="spmf, csv or jsonl (default: by OUT's ending, else spmf)")
+    add("--stats", type=Path, metavar="OUT.json", help="write counts, time and peak memory")
+    add("--timeout", type=float, metavar="SECONDS", help="give up after this long")
+    add("--max-patterns", type=int, metavar="N", help="give up past this many patterns")
+    add("-q", "--quiet", action="store_true", help="no progress bar and no summary")
+    _add_input(mine)
+
+    stats = commands.add_parser("stats", help="describe a file", allow_abbrev=False)
+    stats.add_argument("--json", action="store_true", help="print the statistics as JSON")
+    _add_input(stats)
+    return parser
+
+
+def main() -> None:
+    arguments = build_parser().parse_args()
+    # Nothing here multiplies matrices, and BLAS's idle threads would spin beside the search.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    run_command(
+        "hausp", lambda: getattr(import_module("hausp.commands"), arguments.command)(arguments)
+    )

@@ -1,0 +1,149 @@
+"""What `hausp mine` and `hausp stats` do."""
+
+from __future__ import annotations
+
+import io
+import json
+import signal
+import sys
+import tempfile
+import time
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from fractions import Fraction
+from importlib import import_module
+from pathlib import Path
+from typing import Any, BinaryIO, cast
+
+from hausp.api import input_format, read
+from hausp.errors import InputError, LimitError
+from hausp.files import replacing
+from hausp.meter import watch_peak
+from hausp.query import Query
+from hausp.readers.options import DESCRIPTIONS, ReadOptions
+from hausp.search.run import Progress
+from hausp.sweep import choose_sweep
+from hausp.threshold import percent, spell_xi
+from hausp.writers import choose_writer
+
+STATS_FORMAT = 1
+
+
+def _read_options(arguments: Namespace) -> ReadOptions:
+    given = {name: getattr(arguments, name) for name in DESCRIPTIONS}
+    return cast(ReadOptions, {name: value for name, value in given.items() if value is not None})
+
+
+def _warm_up(query: Query) -> None:
+    """Compile or load every kernel, so that the clock does not count it."""
+    # LLVM does not return to Python for seconds at a time, and there is nothing to clean up yet.
+    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "tiny.txt")
+        path.write_text("1[2] 2[1] -1 1[3] -1 -2\n")
+        database = read(path)
+    tiny = replace(query, xi=Fraction(1, 10), timeout=None, max_patterns=None)
+    tiny.run(database, choose_writer(None, "spmf")(database, io.BytesIO()), tiny.budget())
+    signal.signal(signal.SIGINT, handler)
+
+
+@contextmanager
+def _progress_bar(wanted: bool) -> Iterator[Progress | None]:
+    if not wanted:
+        yield None
+        return
+    from tqdm import tqdm
+
+    shape = "{percentage:3.0f}%|{bar}| {n}/{total_fmt} first items, {elapsed}{postfix}"
+    with tqdm(total=1, bar_format=shape, delay=0.5, leave=False, miniters=0) as bar:
+
+        def show(done: int, total: int, patterns: int) -> None:
+            bar.total = max(total, 1)
+            bar.set_postfix_str(f"{patterns:,} patterns", refresh=False)
+            bar.update(done - bar.n)
+
+        yield show
+
+
+@contextmanager
+def _standard_output() -> Iterator[BinaryIO]:
+    """What was printed cannot be taken back, so an unfinished stream says that it is."""
+    try:
+        yield sys.stdout.buffer
+    except LimitError as error:
+        sys.stdout.buffer.write(f"# INCOMPLETE: {error}\n".encode())
+        raise
+    finally:
+        if not isinstance(sys.exception(), KeyboardInterrupt):
+            sys.stdout.buffer.flush()
+
+
+def _check_paths(arguments: Namespace) -> None:
+    given = (arguments.file, arguments.prices, arguments.output, arguments.stats)
+    paths = [Path(path).resolve() for path in given if path]
+    for path in paths:
+        if paths.count(path) > 1 and (path.is_file() or not path.exists()):
+            raise InputError(f"{path} is named twice, and would be overwritten")
+
+
+def mine(arguments: Namespace) -> int:
+    names = ("top_k", "max_length", "threads", "timeout", "max_patterns")
+    query = Query.checked(arguments.xi, arguments.miner, **{n: getattr(arguments, n) for n in names})
+    output = None if str(arguments.output) == "-" else arguments.output
+    writer, options = choose_writer(output, arguments.format), _read_options(arguments)
+    _check_paths(arguments)
+    if input_format(arguments.file, options) != "spmf":
+        import_module("hausp.readers.events")
+    _warm_up(query)
+    show_bar = sys.stderr.isatty() and not arguments.quiet and (output or not sys.stdout.isatty())
+
+    with ExitStack() as stack:
+        stats_file = stack.enter_context(replacing(arguments.stats)) if arguments.stats else None
+        with _progress_bar(bool(show_bar)) as progress:
+            peak, budget = watch_peak(), query.budget(progress)
+            started, cpu_started = time.perf_counter(), time.process_time()
+            with replacing(output) if output else _standard_output() as file:
+                database = read(arguments.file, **options)
+                was_read = time.perf_counter()
+                outcome = query.run(database, writer(database, file), budget)
+                file.flush()
+                finished, cpu_finished = time.perf_counter(), time.process_time()
+        stats: dict[str, Any] = {
+            "format": STATS_FORMAT,
+            "miner": query.miner.name,
+            "xi": spell_xi(outcome.xi),
+            "threads": query.threads,
+            "patterns": outcome.patterns,
+            "candidates": outcome.candidates,
+            "seconds": finished - started,
+            "read_seconds": was_read - started,
+            "mine_seconds": finished - was_read,
+            "cpu_seconds": cpu_finished - cpu_started,
+            "peak_mib": peak.stop(),
+        }
+        if stats_file:
+            stats_file.write(f"{json.dumps(stats, indent=2)}\n".encode())
+    if not arguments.quiet:
+        print(
+            f"{outcome.patterns:,} patterns at xi = {percent(outcome.xi)}, from "
+            f"{outcome.candidates:,} candidates, in {stats['seconds']:.3f} s",
+            file=sys.stderr,
+        )
+    return 0
+
+
+def stats(arguments: Namespace) -> int:
+    database = read(arguments.file, **_read_options(arguments))
+    figures = {**database.statistics(), "total_utility": float(database.total_utility)}
+    if arguments.json:
+        print(json.dumps(figures, indent=2))
+        return 0
+    for name, value in figures.items():
+        exact = database.total_utility if name == "total_utility" else value
+        shown = f"{exact:,.3f}".rstrip("0").rstrip(".") if isinstance(exact, float) else f"{exact:,}"
+        print(f"{name.replace('_', ' '):<24}{shown}")
+    sweep = choose_sweep(database)
+    print(f"{'thresholds to try':<24}{', '.join(map(percent, sweep))}")
+    return 0

@@ -1,0 +1,109 @@
+"""A sequence database in the flat form that the kernels read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from hausp.kernels.layout import Array
+
+Item = int | str
+Utility = int | Decimal
+
+#: Positions and keys are 32-bit.
+MAX_ENTRIES = 2**31 - 2
+MAX_NAME_BYTES = 1000
+
+
+def unscale(value: int, decimals: int) -> Utility:
+    """A scaled utility in the input's own units, exactly."""
+    return Decimal(f"{value}e-{decimals}") if decimals else value
+
+
+class Database:
+    """Sequences of itemsets of items with utilities, as `hausp.read` returns them.
+
+    `len()` counts the sequences. Iterating gives each as a list of `{item: utility}` itemsets.
+    """
+
+    def __init__(
+        self, entries: Array, starts: Array, labels: Array | list[Item], total: int, decimals: int
+    ) -> None:
+        #: Sorted within each itemset by item, which is an index into `_labels`.
+        self._entries = entries
+        self._starts = starts
+        self._labels = labels
+        #: Utilities are stored times 10 ** decimals.
+        self._total, self._decimals = total, decimals
+        self._longest = int(np.diff(starts).max())
+
+    def __len__(self) -> int:
+        return len(self._starts) - 1
+
+    def __iter__(self) -> Iterator[list[dict[Item, Utility]]]:
+        items = self.items
+        for start, stop in pairwise(self._starts):
+            yield [
+                {items[item]: unscale(utility, self._decimals) for item, _, utility in itemset}
+                for _, itemset in groupby(self._entries[start:stop].tolist(), lambda e: e[1])
+            ]
+
+    def __repr__(self) -> str:
+        return f"<Database: {len(self):,} sequences, total utility {self.total_utility:,}>"
+
+    @property
+    def items(self) -> list[Item]:
+        """The distinct items, in the order that patterns list them."""
+        return list(self._labels) if isinstance(self._labels, list) else self._labels.tolist()
+
+    @property
+    def total_utility(self) -> Utility:
+        return unscale(self._total, self._decimals)
+
+    def statistics(self) -> dict[str, float]:
+        """The figures of the paper's two dataset tables. Kurtosis is 3 for a normal curve."""
+        entries, starts = self._entries, self._starts
+        itemsets = 1 + int(np.count_nonzero(np.diff(entries["itemset"])))
+        utility = np.add.reduceat(entries["utility"], starts[:-1]) / 10**self._decimals
+        centred, spread = utility - utility.mean(), float(utility.std())
+        return {
+            "sequences": len(self),
+            "items": len(self._labels),
+            "mean_length": len(entries) / len(self),
+            "longest": self._longest,
+            "itemsets_per_sequence": itemsets / len(self),
+            "items_per_itemset": len(entries) / itemsets,
+            "min_utility": float(utility.min()),
+            "max_utility": float(utility.max()),
+            "mean_utility": float(utility.mean()),
+            "median_utility": float(np.median(utility)),
+            "sd_utility": float(utility.std(ddof=1)) if len(self) > 1 else 0.0,
+            "skewness": float(np.mean(centred**3)) / spread**3 if spread else 0.0,
+            "kurtosis": float(np.mean(centred**4)) / spread**4 if spread else 0.0,
+        }
+
+
+def rank_items(items: Sequence[Item]) -> tuple[Array, list[Item]]:
+    """Each item's place in the order of patterns (numbers, then names), and that order."""
+    ordered = sorted(set(items), key=lambda item: (isinstance(item, str), item))
+    place = {item: rank for rank, item in enumerate(ordered)}
+    return np.array([place[item] for item in items], np.uint32), ordered
+
+
+def sort_itemsets(entries: Array) -> tuple[Array, Array]:
+    """Sort each itemset, and add up an item that is in one twice.
+
+    Returns the entries, and the positions (before merging) of those that were merged away.
+    """
+    key = entries["itemset"].astype(np.uint64) << np.uint64(32) | entries["item"]
+    if np.all(key[1:] > key[:-1]):
+        return entries, np.empty(0, np.int64)
+    order = np.argsort(key, kind="stable")
+    entries, key = entries[order], key[order]
+    is_first = np.append(True, key[1:] != key[:-1])
+    merged = entries[is_first]
+    merged["utility"] = np.add.reduceat(entries["utility"], np.flatnonzero(is_first))
+    return merged, np.flatnonzero(~is_first)

@@ -1,0 +1,119 @@
+"""Passes over a pattern's projection that every miner makes.
+
+The inner loops select rather than branch wherever the outcome depends on the data.
+"""
+
+from hausp.kernels.compiler import inline, kernel
+from hausp.kernels.layout import Array, Record, Sums
+
+
+@inline
+def next_sequence(ends: Array, first: int, last: int) -> int:
+    """The first instance end after `first` that is in another sequence."""
+    stop = ends[first].stop
+    first += 1
+    while first < last and ends[first].stop == stop:
+        first += 1
+    return first
+
+
+@inline
+def tick(sums: Sums) -> int:
+    """A stamp that no item or key has yet."""
+    sums.clock[0] += 1
+    stamp: int = sums.clock[0]
+    return stamp
+
+
+@inline
+def tally(entries: Array, ends: Array, node: Record, sums: Sums) -> int:
+    """Add up M_i and T_i over what follows `node`. Returns how many items were met."""
+    items, met, count = sums.items, sums.met, 0
+    began = tick(sums)
+    first = node.first
+    while first < node.last:
+        stamp = tick(sums)
+        for k in range(ends[first].after, ends[first].stop):
+            item, utility = entries[k].item, entries[k].utility
+            sofar = items[item]
+            met[count] = item
+            count += sofar.stamp < began
+            before = sofar.local * (sofar.stamp == stamp)
+            local = max(before, utility)
+            sofar.best += local - before
+            sofar.total += utility
+            sofar.local, sofar.stamp = local, stamp
+        first = next_sequence(ends, first, node.last)
+    return count
+
+
+@inline
+def reach_of(entries: Array, ends: Array, first: int, last: int, sums: Sums) -> float:
+    """reach(Q): the most that an instance and the weighted entries after it come to."""
+    weight, remaining = sums.weight, sums.remaining
+    start, stop = ends[first].after, ends[first].stop
+    passed = 0.0
+    for k in range(start, stop):
+        remaining[k - start] = passed
+        passed += weight[entries[k].item] * entries[k].utility
+    lead: float = ends[first].utility * 1.0
+    for x in range(first + 1, last):
+        lead = max(lead, ends[x].utility - remaining[ends[x].after - start])
+    return lead + passed
+
+
+@inline
+def credit(entries: Array, end: Record, amount: float, sums: Sums, began: int, count: int) -> int:
+    """Add `amount` to the removal sum of each distinct item that follows `end`.
+
+    Items not seen since `began` are appended to the `count` met so far; returns the new count.
+    """
+    stamp = tick(sums)
+    for k in range(end.after, end.stop):
+        item = entries[k].item
+        sofar = sums.items[item]
+        sums.met[count] = item
+        count += sofar.stamp < began
+        sofar.reach += amount * (sofar.stamp != stamp)
+        sofar.stamp = stamp
+    return count
+
+
+@inline
+def sum_reach(entries: Array, ends: Array, node: Record, sums: Sums) -> tuple[float, int]:
+    """Fill in the removal sums. Returns the depth sum and how many items were met."""
+    began = tick(sums)
+    first, total, count = node.first, 0.0, 0
+    while first < node.last:
+        last = next_sequence(ends, first, node.last)
+        reach = reach_of(entries, ends, first, last, sums)
+        count = credit(entries, ends[first], reach, sums, began, count)
+        total += reach
+        first = last
+    return total, count
+
+
+@inline
+def forget_item(sofar: Record) -> None:
+    sofar.best, sofar.total, sofar.reach = 0, 0, 0.0
+
+
+@inline
+def forget_key(sofar: Record) -> None:
+    sofar.utility, sofar.reach, sofar.support, sofar.slot = 0, 0.0, 0, 0
+
+
+@kernel
+def sort(values: Array, start: int, stop: int) -> None:
+    """Shell sort in place; numba's own sort allocates."""
+    gap = 1
+    while gap * 4 < stop - start:
+        gap = gap * 9 // 4 + 2
+    while gap:
+        for k in range(start + gap, stop):
+            value, hole = values[k], k
+            while hole - gap >= start and values[hole - gap] > value:
+                values[hole] = values[hole - gap]
+                hole -= gap
+            values[hole] = value
+        gap = max(1, gap * 4 // 9) if gap > 1 else 0

@@ -1,0 +1,174 @@
+"""The tokens of an SPMF file. The text always ends in a line end, so no scan runs past it."""
+
+from hausp.kernels.compiler import inline, kernel
+from hausp.kernels.layout import (
+    CHECKSUM,
+    COMMENT,
+    END_ITEMSET,
+    END_SEQUENCE,
+    FIRST_NAME,
+    INT64_MAX,
+    ITEM,
+    MALFORMED,
+    MAX_DECIMALS,
+    NAME,
+    OVERFLOW,
+    TRAILER,
+    Array,
+)
+
+LF, CR, SPACE, HASH, PERCENT, PLUS, MINUS, POINT, SLASH = b"\n\r #%+-./"
+ZERO, ONE, TWO, NINE, COLON, AT, OPEN, CLOSE, LETTER_E = b"0129:@[]e"
+LOWER_CASE = 0x20
+SUTILITY = tuple(b"sutility")
+
+#: Kind, the position after it, item number (for a NAME, where the name ends), digits, decimals.
+Token = tuple[int, int, int, int, int]
+
+
+@inline
+def is_digit(byte: int) -> bool:
+    return ZERO <= byte <= NINE
+
+
+@inline
+def is_line_end(byte: int) -> bool:
+    return byte == LF or byte == CR
+
+
+@inline
+def skip_blanks(text: Array, at: int) -> int:
+    while text[at] <= SPACE and not is_line_end(text[at]):
+        at += 1
+    return at
+
+
+@inline
+def read_digits(text: Array, at: int) -> tuple[int, int]:
+    """The position after a run of digits, and their value (wrapped, if there are over 18)."""
+    value = 0
+    while is_digit(text[at]):
+        value = value * 10 + (text[at] - ZERO)
+        at += 1
+    return at, value
+
+
+@inline
+def shifted(value: int, places: int) -> int:
+    """value * 10 ** places, or -1 if that or `value` is past 64 bits."""
+    for _ in range(places if value > 0 else 0):
+        if value > INT64_MAX // 10:
+            return -1
+        value *= 10
+    return value
+
+
+@kernel
+def read_number(text: Array, start: int) -> tuple[int, int, int]:
+    """A decimal such as 12, 0.50 or 1e3, as (position after it, digits, decimals).
+
+    The position is `start` if there is no number, and the digits are -1 if they do not fit.
+    """
+    at = start + (text[start] == PLUS)
+    digits, zeros, decimals, seen, point = 0, 0, 0, False, False
+    while is_digit(text[at]) or (text[at] == POINT and not point):
+        if text[at] == POINT:
+            point = True
+        else:
+            seen = True
+            decimals += point
+            zeros += 1
+            if text[at] != ZERO:
+                digits, digit = shifted(digits, zeros), text[at] - ZERO
+                digits, zeros = digits + digit if 0 <= digits <= INT64_MAX - digit else -1, 0
+        at += 1
+    if not seen:
+        return start, 0, 0
+    if text[at] | LOWER_CASE == LETTER_E:
+        sign = text[at + 1]
+        first = at + 1 + (sign == PLUS or sign == MINUS)
+        after, exponent = read_digits(text, first)
+        if first < after <= first + 4:
+            decimals, at = decimals + exponent if sign == MINUS else decimals - exponent, after
+    decimals = decimals - zeros if digits else 0
+    if decimals > MAX_DECIMALS:
+        return at, -1, 0
+    return at, shifted(digits, -decimals), max(decimals, 0)
+
+
+@inline
+def ends_with_utility(text: Array, start: int, stop: int, letters: int) -> bool:
+    """Whether a word ends with the last `letters` letters of "sutility", in any case."""
+    if stop - start < letters:
+        return False
+    for k in range(1, letters + 1):  # noqa: SIM110 (numba has no generator expressions)
+        if text[stop - k] | LOWER_CASE != SUTILITY[len(SUTILITY) - k]:
+            return False
+    return True
+
+
+@kernel
+def read_item(text: Array, start: int, stop: int, bracket: int) -> Token:
+    """`name[utility]`, with blanks allowed around the brackets."""
+    first = skip_blanks(text, bracket + 1)
+    after, digits, decimals = read_number(text, first)
+    close = skip_blanks(text, after)
+    if start == stop or after == first or text[close] != CLOSE or text[close + 1] > SPACE:
+        return MALFORMED, start, 0, 0, 0
+    if digits < 0:
+        return OVERFLOW, start, 0, 0, 0
+    digits_end, item = read_digits(text, start)
+    if digits_end == stop and stop - start <= 18 and item < FIRST_NAME:
+        return ITEM, close + 1, item, digits, decimals
+    return NAME, close + 1, stop, digits, decimals
+
+
+@kernel
+def read_trailer(text: Array, start: int, colon: int) -> Token:
+    """`SUtility:12`, or another kind of `...Utility:` value."""
+    first = skip_blanks(text, colon + 1)
+    sign = text[first] == MINUS
+    after, digits, decimals = read_number(text, first + sign)
+    stop = colon
+    while stop > start and text[stop - 1] <= SPACE:
+        stop -= 1
+    if after == first + sign or text[after] > SPACE or not ends_with_utility(text, start, stop, 7):
+        return MALFORMED, start, 0, 0, 0
+    if stop - start == len(SUTILITY) and ends_with_utility(text, start, stop, len(SUTILITY)):
+        return CHECKSUM, after, 0, -1 if sign else digits, decimals
+    return TRAILER, after, 0, 0, 0
+
+
+@kernel
+def read_unusual(text: Array, start: int, line_begins: bool) -> Token:
+    """Any token that `read_token` does not know at a glance."""
+    stop, colon, byte = start, -1, text[start]
+    while text[stop] > SPACE and text[stop] != OPEN:
+        if text[stop] == COLON:
+            colon = stop
+        stop += 1
+    following = skip_blanks(text, stop)
+    marked = byte == HASH or byte == PERCENT or (byte == SLASH and text[start + 1] == SLASH)
+    if (line_begins and (marked or byte == AT)) or (marked and text[stop] != OPEN):
+        while not is_line_end(text[stop]):
+            stop += 1
+        return COMMENT, stop, 0, 0, 0
+    if text[following] == OPEN:
+        return read_item(text, start, stop, following)
+    if colon >= 0 or text[following] == COLON:
+        return read_trailer(text, start, colon if colon >= 0 else following)
+    return MALFORMED, start, 0, 0, 0
+
+
+@inline
+def read_token(text: Array, at: int, line_begins: bool) -> Token:
+    """The token at `at`. The three that make up a clean file are tried first."""
+    if is_digit(text[at]):
+        bracket, item = read_digits(text, at)
+        if text[bracket] == OPEN and bracket - at <= 9:
+            close, utility = read_digits(text, bracket + 1)
+            if text[close] == CLOSE and 1 < close - bracket <= 18 and text[close + 1] <= SPACE:
+                return ITEM, close + 1, item, utility, 0
+    elif text[at] == MINUS and ONE <= text[at + 1] <= TWO and text[at + 2] <= SPACE:
+        return END_ITEMSET if text[at + 1] == ONE else END_SEQUENCE, at + 2, 0, 0, 0
+    return read_unusual(text, at, line_begins)

@@ -1,0 +1,1 @@
+"""Drives the kernels: memory, threads, order and limits."""

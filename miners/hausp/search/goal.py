@@ -1,0 +1,39 @@
+"""What a search looks for, and the tables by which the kernels decide it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from hausp.database import Database
+from hausp.kernels.layout import INT64_MAX, Bar
+from hausp.registry import Miner
+
+_ROUNDING = 2.0**-50
+
+
+@dataclass(frozen=True)
+class Goal:
+    #: The least (average) utility, in the database's scaled units.
+    m: Fraction
+    max_length: int | None = None
+    #: Patterns longer than this are wanted only if they are strictly above `m`.
+    ties_until: int | None = None
+
+    def tabulate(self, database: Database, miner: Miner, lengths: int) -> Bar:
+        """Utilities are compared with exact integers, and bounds with floors that err low."""
+        charged = range(lengths) if miner.measure == "average" else [1] * lengths
+        top, bottom = self.m.as_integer_ratio()
+        fails = [min((top * length - 1) // bottom, INT64_MAX) for length in charged]
+        fails[0] = INT64_MAX  # The empty pattern is no pattern.
+        # A sum over the sequences errs in proportion to itself. A difference within one sequence
+        # errs in proportion to that sequence's utility.
+        slack = database._total * (database._longest + 8) * _ROUNDING
+        m = float(self.m)
+        floor = np.array(charged) * m * (1 - (len(database._entries) + 8) * _ROUNDING) - slack
+        if self.ties_until:
+            # Averages over `ties_until` items and over any other number differ by at least this.
+            floor[self.ties_until :] += 1 / (self.ties_until * database._longest)
+        return Bar(np.array(fails, np.int64), floor, m, slack, min(self.max_length or 2**62, 2**62))

@@ -1,0 +1,138 @@
+"""Runs one search on worker threads, while the calling thread stays free for Ctrl-C and limits."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hausp.database import Database
+from hausp.errors import LimitError
+from hausp.kernels import layout
+from hausp.registry import Miner
+from hausp.search.cursor import Branches, Cursor, whole_tree
+from hausp.search.goal import Goal
+from hausp.search.spool import InOrder, Segment, Sink
+
+#: Called with the first items searched, the number of them, and the patterns found so far.
+Progress = Callable[[int, int, int], None]
+
+_WATCH_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Budget:
+    threads: int = 1
+    timeout: float | None = None
+    max_patterns: int | None = None
+    progress: Progress | None = None
+    started: float = field(default_factory=time.monotonic)
+
+    def check_time(self) -> None:
+        if self.timeout is not None and time.monotonic() - self.started > self.timeout:
+            raise LimitError(f"stopped at the timeout of {self.timeout:g} s")
+
+    def check_patterns(self, patterns: int) -> None:
+        if self.max_patterns is not None and patterns > self.max_patterns:
+            raise LimitError(f"stopped at the limit of {self.max_patterns:,} patterns")
+
+
+class Search:
+    """A search that balances itself: while a thread is idle, a busy one gives it half its work."""
+
+    def __init__(
+        self, database: Database, miner: Miner, goal: Goal, budget: Budget, batch_words: int = 2**15
+    ) -> None:
+        #: May be raised while the search runs: a bound that is sound for one m is for any higher.
+        self.goal = goal
+        self.patterns = 0
+        self._database, self._miner, self._budget = database, miner, budget
+        self._batch_words = batch_words
+        self._threads = budget.threads if miner.parallel else 1
+        self._pool = ThreadPoolExecutor(self._threads, "hausp")
+        self._lock, self._over = threading.Lock(), threading.Event()
+        self._pause = np.ones(1, np.uint8)
+        self._cursors: list[Cursor] = []
+        self._idle: list[Cursor] = []
+        self._busy = self._roots = 0
+        self._error: BaseException | None = None
+
+    @property
+    def candidates(self) -> int:
+        return sum(int(cursor.position["candidates"]) for cursor in self._cursors)
+
+    def run(self, sink: Sink) -> None:
+        """Give `sink` every pattern, in the same order for any number of threads."""
+        budget, self._output = self._budget, InOrder(sink)
+        try:
+            budget.check_time()
+            self._busy = 1
+            self._pool.submit(self._work, None, self._output.current)
+            while not self._over.wait(_WATCH_SECONDS):
+                budget.check_time()
+                if budget.progress:
+                    begun = sum(int(cursor.position["roots"]) for cursor in self._cursors)
+                    budget.progress(max(0, begun - self._busy), self._roots, self.patterns)
+        finally:
+            with self._lock:
+                self._over.set()
+                self._pause[0] = 1
+            self._pool.shutdown(wait=False, cancel_futures=True)
+        if self._error:
+            raise self._error
+
+    def _set_busy(self, change: int) -> None:
+        self._busy += change
+        if not self._busy:
+            self._over.set()
+        self._pause[0] = self._busy < self._threads or self._over.is_set()
+
+    def _work(self, branches: Branches | None, segment: Segment) -> None:
+        try:
+            cursor = self._take_cursor()
+            cursor.start(branches or self._expand_root(cursor))
+            self._search(cursor, segment)
+            with self._lock:
+                self._idle.append(cursor)
+                self._set_busy(-1)
+        except BaseException as error:
+            self._error = self._error or error
+            self._over.set()
+
+    def _take_cursor(self) -> Cursor:
+        with self._lock:
+            if self._idle:
+                return self._idle.pop()
+        cursor = Cursor(self._database, self._miner, self._pause, self._batch_words)
+        self._cursors.append(cursor)
+        return cursor
+
+    def _expand_root(self, cursor: Cursor) -> Branches:
+        cursor.start(whole_tree(self._database))
+        cursor.advance(self.goal)  # The pause flag starts set, so this is one node.
+        root = cursor.leave_root()
+        with self._lock:
+            self._roots = int(root.frames[1]["stop"])
+            self._set_busy(0)
+        return root
+
+    def _search(self, cursor: Cursor, segment: Segment) -> None:
+        status = layout.PAUSED
+        while status != layout.DONE:
+            status = cursor.advance(self.goal)
+            with self._lock:
+                if self._over.is_set():
+                    return
+                if status == layout.PAUSED:
+                    if self._busy < self._threads and (branches := cursor.split()):
+                        self._set_busy(+1)
+                        self._pool.submit(self._work, branches, segment.split())
+                    continue
+                batch = cursor.take_batch()
+                self.patterns += batch.patterns
+                self._budget.check_patterns(self.patterns)
+            self._output.put(segment, batch, last=status == layout.DONE)
