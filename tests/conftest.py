@@ -1,0 +1,40 @@
+import os
+from itertools import count
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ["HAUSP_OFFLINE"] = "1"
+os.environ.pop("HAUSP_DATA", None)
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=int(os.environ.get("HAUSP_EXAMPLES", 300)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Writes text or bytes to a new file, and returns its path."""
+    numbers = count()
+
+    def write(content, name=None):
+        path = tmp_path / (name or f"input{next(numbers)}.txt")
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def shared():
+    folder = Path(__file__).parents[2] / "shared"
+    if not folder.is_dir():
+        pytest.skip("needs the real data files in ../shared")
+    return folder
