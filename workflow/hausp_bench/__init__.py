@@ -1,0 +1,1 @@
+"""The benchmark harness. Its public interface is the `hausp-bench` command and `config.yaml`."""

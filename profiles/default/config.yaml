@@ -1,0 +1,11 @@
+# Picked up by a bare `snakemake`, and by `hausp-bench run`.
+cores: all
+scheduler: greedy
+quiet: [rules, host]
+keep-going: true
+# Every step writes its files whole or not at all, and its parameters are an input file. So file
+# times say everything, and a killed run leaves nothing to repair. The Snakefile takes a lock of
+# its own, which the system releases.
+rerun-triggers: [mtime]
+ignore-incomplete: true
+nolock: true

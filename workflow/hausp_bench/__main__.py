@@ -1,0 +1,3 @@
+from hausp_bench.cli import main
+
+main()

@@ -1,0 +1,118 @@
+"""The `hausp-bench` command's arguments. Each command imports what it needs when it runs."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from pathlib import Path
+
+from hausp import __version__
+from hausp.console import run_command
+from hausp_bench.gate.limits import Tolerances
+
+
+def _at_least(least: float, kind: type[int | float] = float) -> object:
+    def number(text: str) -> float:
+        if not least <= (value := kind(text)) < math.inf:
+            raise argparse.ArgumentTypeError(f"must be at least {least:g}")
+        return value
+
+    return number
+
+
+def _init(arguments: argparse.Namespace) -> int:
+    from hausp_bench.project import init
+
+    init(arguments.folder)
+    return 0
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from hausp_bench.project import run
+
+    return run(arguments.preset, arguments.rest, retry=arguments.retry)
+
+
+def _compare(arguments: argparse.Namespace) -> int:
+    from hausp_bench.gate.compare import compare
+    from hausp_bench.gate.show import show
+    from hausp_bench.tables.runs import read_runs
+
+    tolerances = Tolerances(*(getattr(arguments, name) for name in Tolerances._fields))
+    comparison = compare(read_runs(arguments.base), read_runs(arguments.new), tolerances)
+    print(show(comparison, markdown=arguments.markdown))
+    return 1 if comparison.regressions else 0
+
+
+def _revisions(arguments: argparse.Namespace) -> int:
+    from hausp_bench.gate.revisions import measure_revisions
+
+    arguments.base, arguments.new = measure_revisions(arguments.base, arguments.new, arguments.preset)
+    return _compare(arguments)
+
+
+def _bench(arguments: argparse.Namespace) -> int:
+    from hausp_bench.bench import bench
+
+    return bench(arguments.preset, arguments.baseline, arguments.total_baseline, arguments.clock)
+
+
+def _add_gate_options(parser: argparse.ArgumentParser) -> None:
+    add, usual = parser.add_argument, Tolerances()
+    parser.epilog = "exit codes: 0 fine, 1 a regression, 2 cannot compare"
+    for flag, least, text in (
+        ("ratio", 1, "time and memory regress only past this ratio"),
+        ("min-seconds", 0, "and only by more than this many seconds"),
+        ("min-mib", 0, "or MiB"),
+    ):
+        default = getattr(usual, flag.replace("-", "_"))
+        options = {"type": _at_least(least), "default": default, "metavar": "X"}
+        add(f"--{flag}", help=f"{text} (default: {default})", **options)
+    add("--counts-only", action="store_true", help="show time and memory, but do not judge them")
+    add("--markdown", action="store_true", help="print the tables as Markdown")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("hausp-bench", description="Benchmark pattern miners.")
+    parser.add_argument("--version", action="version", version=f"hausp {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, action: object, text: str, preset: str = "") -> argparse.ArgumentParser:
+        made = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        made.set_defaults(action=action)
+        if preset:
+            made.add_argument("--preset", default=preset, help="default: %(default)s")
+        return made
+
+    init = command("init", _init, "start a folder with the paper's config.yaml")
+    init.add_argument("folder", type=Path, metavar="DIR")
+
+    run = command("run", _run, "run or resume the workflow in this folder", "paper")
+    run.epilog = "Other arguments go to Snakemake, such as -n or --profile profiles/slurm."
+    run.add_argument("--retry", action="store_true", help="measure crashed points again")
+
+    compare = command("compare", _compare, "find regressions between two tables of runs")
+    compare.add_argument("base", type=Path, metavar="BASE.csv")
+    compare.add_argument("new", type=Path, metavar="NEW.csv")
+    _add_gate_options(compare)
+
+    revisions = command("revisions", _revisions, "measure two git revisions in turns", "gate")
+    revisions.add_argument("base", metavar="BASE")
+    revisions.add_argument("new", metavar="NEW", nargs="?", help="default: the working tree")
+    _add_gate_options(revisions)
+
+    bench = command("bench", _bench, "time the speed panels against a baseline", "bench")
+    add = bench.add_argument
+    add("--baseline", metavar="COMMAND", help="a template, or a miner's name (default: the first)")
+    add("--total-baseline", metavar="COMMAND", help="the same, for total utility")
+    add("--clock", metavar="REGEX", help="picks a template's own seconds out of its output")
+    return parser
+
+
+def main() -> None:
+    parser = build_parser()
+    arguments, rest = parser.parse_known_args()
+    if rest and arguments.command != "run":
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    arguments.rest = [word for word in rest if word != "--"]
+    run_command("hausp-bench", lambda: arguments.action(arguments))

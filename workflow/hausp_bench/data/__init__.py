@@ -1,0 +1,1 @@
+"""Gets each dataset as a plain SPMF file, and says where it came from."""

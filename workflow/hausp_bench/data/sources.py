@@ -1,0 +1,102 @@
+"""Finds a dataset's real file: on this machine, or else by a checked download."""
+
+from __future__ import annotations
+
+import os
+import sys
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+from urllib.parse import unquote, urlsplit
+
+from hausp.errors import InputError
+from hausp_bench.places import DATA
+from hausp_bench.storage import Json, sha256, slug
+
+#: Seconds to connect, and to wait for more bytes.
+_PATIENCE = (5, 60)
+
+
+class Address(NamedTuple):
+    url: str
+    sha256: str
+
+    @property
+    def name(self) -> str:
+        return PurePosixPath(unquote(urlsplit(self.url).path)).name or "data"
+
+    @property
+    def download(self) -> Path:
+        """Where it is kept. The ending stays, because it tells the format."""
+        name = ".".join(map(slug, self.name.split(".")[:4]))
+        return DATA / "downloads" / f"{self.sha256[:8]}-{name}"
+
+
+def addresses(spec: Json) -> list[Address]:
+    places = [spec, *spec.get("mirrors", [])] if "url" in spec else []
+    return [Address(p["url"], p.get("sha256", spec["sha256"]).lower()) for p in places]
+
+
+def offline() -> bool:
+    return os.environ.get("HAUSP_OFFLINE", "") not in ("", "0")
+
+
+def data_folders() -> list[Path]:
+    named = os.environ.get("HAUSP_DATA", "").split(os.pathsep)
+    return [Path(folder).expanduser() for folder in named if folder]
+
+
+def locate(path: str) -> Path | None:
+    places = (folder / Path(path).expanduser() for folder in (Path(), *data_folders(), DATA))
+    return next((place for place in places if place.is_file()), None)
+
+
+def find_local(spec: Json) -> Path | None:
+    if "path" in spec and (found := locate(spec["path"])):
+        return found
+    known = addresses(spec)
+    places = [folder / address.name for folder in (*data_folders(), DATA) for address in known]
+    return next((place for place in places if place.is_file()), None)
+
+
+def verify(path: Path, spec: Json) -> None:
+    if "sha256" in spec:
+        accepted = {spec["sha256"].lower(), *(address.sha256 for address in addresses(spec))}
+        if (actual := sha256(path)) not in accepted:
+            raise InputError(
+                f"{path} has the checksum {actual}, not {spec['sha256']}; "
+                "replace the file, or correct sha256 in config.yaml"
+            )
+
+
+def download(spec: Json) -> Path | None:
+    """Try each address in turn. Only a whole file with the right checksum gets its final name."""
+    for address in addresses(spec):
+        if address.download.is_file():
+            return address.download
+    import pooch
+    import requests
+
+    pooch.get_logger().setLevel("ERROR")
+    for address in [] if offline() else addresses(spec):
+        target, fetch = address.download, pooch.HTTPDownloader(timeout=_PATIENCE)
+        try:
+            pooch.retrieve(address.url, address.sha256, target.name, target.parent, None, fetch)
+        except requests.RequestException as error:
+            reason = type(error).__name__ if error.response is None else error.response.status_code
+            print(f"could not download {address.url} ({reason})", file=sys.stderr)
+        except ValueError:
+            raise InputError(
+                f"{address.url} does not have the checksum {address.sha256}; nothing was kept"
+            ) from None
+        else:
+            print(f"downloaded {address.url}", file=sys.stderr)
+            return target
+    return None
+
+
+def how_to_get(spec: Json) -> str:
+    if known := addresses(spec):
+        return f"put {known[0].name} from {known[0].url} in {DATA}/ or in a folder in HAUSP_DATA"
+    if "path" in spec:
+        return f"there is no file {spec['path']} here or in a folder in HAUSP_DATA"
+    return "the config names no real file"

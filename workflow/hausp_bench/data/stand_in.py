@@ -1,0 +1,102 @@
+"""Seeded generators of data that has a dataset's published statistics.
+
+They use numpy's `RandomState`, whose streams are frozen across releases.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.random import RandomState
+from scipy.optimize import brentq
+
+from hausp.kernels.layout import Array
+from hausp_bench.data.spmf import Entries
+from hausp_bench.storage import Json
+
+#: IBM Quest's defaults: the pool of patterns, and the chance that an item of one is left out.
+_QUEST_PATTERNS, _QUEST_CORRUPTION = 5000, 0.25
+_QUEST_PATTERN_ITEMS = 5
+_PRICE_SPREAD, _LARGEST_QUANTITY = 0.5, 5
+_FITTING_ROUNDS = 20
+
+
+def _lengths(rng: RandomState, published: Json) -> Array:
+    """Log-normal, and as uneven as the sequences' utilities are."""
+    spread = np.sqrt(np.log1p((published["sd_utility"] / published["mean_utility"]) ** 2))
+    drawn, scale = rng.lognormal(0, spread, int(published["sequences"])), published["mean_length"]
+    for _ in range(_FITTING_ROUNDS):
+        lengths: Array = np.clip(np.rint(drawn * scale), 1, published["longest"]).astype(np.int64)
+        scale *= published["mean_length"] / lengths.mean()
+    return lengths
+
+
+def _zipf_shares(items: int, top_share: float) -> Array:
+    """Zipf-Mandelbrot: shares fall as 1 / (rank + shift), and the shift sets the largest."""
+
+    def shares(shift: float) -> Array:
+        weights = 1 / (np.arange(items) + shift)
+        return np.asarray(weights / weights.sum())
+
+    def excess(shift: float) -> float:
+        return float(shares(shift)[0] - top_share)
+
+    low, high = 1e-9, 1e9
+    return shares(brentq(excess, low, high) if excess(high) < 0 < excess(low) else high)
+
+
+def _zipf(rng: RandomState, sequence: Array, items: int, model: Json) -> tuple[Array, Array]:
+    """Independent items. Returns them, and where each lies in its sequence, from 0 to 1."""
+    shares = _zipf_shares(items, model["top_share"])
+    item = rng.choice(items, len(sequence), p=shares)
+    for _ in range(_FITTING_ROUNDS if model["distinct"] else 0):
+        again = np.ones(len(item), bool)
+        again[np.unique(sequence * items + item, return_index=True)[1]] = False
+        item[again] = rng.choice(items, int(again.sum()), p=shares)
+    return item, rng.random_sample(len(item))
+
+
+def _quest(rng: RandomState, sequence: Array, items: int, _: Json) -> tuple[Array, Array]:
+    """Sequences filled with damaged copies of patterns, of which a few are much commoner."""
+    sizes = 1 + rng.poisson(_QUEST_PATTERN_ITEMS - 1, _QUEST_PATTERNS)
+    pool, firsts = rng.randint(items, size=sizes.sum()), np.cumsum(sizes) - sizes
+    weights = rng.exponential(size=_QUEST_PATTERNS)
+    picks = rng.choice(_QUEST_PATTERNS, len(sequence) // 2 + 100, p=weights / weights.sum())
+    counts = sizes[picks]
+    step = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    kept = np.flatnonzero(rng.random_sample(len(step)) > _QUEST_CORRUPTION)[: len(sequence)]
+    pattern, step = np.repeat(picks, counts)[kept], step[kept]
+    return pool[firsts[pattern] + step], (step + rng.random_sample(len(step))) / sizes[pattern]
+
+
+def _itemsets(rng: RandomState, sequence: Array, published: Json) -> Array:
+    """Cut the sequences at random, as often as the published size of an itemset needs."""
+    opens = np.diff(sequence, prepend=-1) != 0
+    cuts = len(sequence) / published["items_per_itemset"] - opens.sum()
+    return np.cumsum(opens | (rng.random_sample(len(opens)) * (~opens).sum() < cuts))
+
+
+def _utilities(rng: RandomState, sequence: Array, item: Array, published: Json) -> Array:
+    """A price for each item times a quantity, scaled to the mean and held under the maximum."""
+    price = rng.lognormal(0, _PRICE_SPREAD, item.max() + 1)
+    drawn = price[item] * rng.randint(1, _LARGEST_QUANTITY + 1, len(item))
+    room = np.maximum(published["max_utility"] - np.bincount(sequence), 0)
+    sums, scale = np.bincount(sequence, drawn), 1.0
+    for _ in range(_FITTING_ROUNDS):
+        utility: Array = (1 + drawn * np.minimum(scale, room / sums)[sequence]).astype(np.int64)
+        scale *= published["mean_utility"] * len(sums) / utility.sum()
+    return utility
+
+
+def generate(published: Json, model: Json) -> Entries:
+    published = model.get("like", {}) | published
+    rng, items = RandomState(model["seed"]), max(1, int(published["items"]))
+    lengths = _lengths(rng, published)
+    sequence = np.repeat(np.arange(len(lengths)), lengths)
+    item, place = {"zipf": _zipf, "quest": _quest}[model["model"]](rng, sequence, items, model)
+    item = item[np.argsort(sequence + place, kind="stable")]
+    unseen = np.flatnonzero(np.bincount(item, minlength=items) == 0)[: len(item)]
+    item[rng.choice(len(item), len(unseen), replace=False)] = unseen
+    itemset, item = _itemsets(rng, sequence, published), rng.permutation(items)[item] + 1
+    order = np.unique(itemset * (items + 1) + item, return_index=True)[1]
+    sequence, itemset, item = sequence[order], itemset[order], item[order]
+    return Entries(sequence, itemset, item, _utilities(rng, sequence, item, published))

@@ -1,0 +1,1 @@
+"""Takes one measurement. Nothing here imports numpy: it starts once for each."""

@@ -1,0 +1,1 @@
+"""Reads `config.yaml` and a preset into checked settings."""

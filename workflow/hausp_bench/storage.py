@@ -1,0 +1,56 @@
+"""File names, fingerprints and JSON files."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from hausp.files import write_text
+
+Json: TypeAlias = dict[str, Any]
+
+
+def fingerprint(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:12]
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def source_hash(*folders: Path) -> str:
+    """Changes when the code in these folders does."""
+    files = [f for folder in folders for f in sorted(folder.rglob("*")) if f.suffix in _SOURCES]
+    return fingerprint(*map(sha256, files))
+
+
+_SOURCES = (".py", ".html")
+
+
+def slug(name: str) -> str:
+    """A name that is safe in a path or a shell. Different names get different ones."""
+    safe = re.sub(r"[^A-Za-z0-9_-]+", "_", name).strip("_-")[:60]
+    return name if safe == name else f"{safe or 'x'}-{fingerprint(name)[:6]}"
+
+
+def read_json(path: Path) -> Json:
+    content: Json = json.loads(path.read_bytes())
+    return content
+
+
+def save_text(path: Path, text: str) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_text(path, text)
+    return path
+
+
+def save_json(path: Path, content: Json) -> Path:
+    """Write `content`, unless the file has it already: its age then tells when it last changed."""
+    text = json.dumps(content, indent=1) + "\n"
+    if path.is_file() and path.read_bytes() == text.encode():
+        return path
+    return save_text(path, text)

@@ -1,0 +1,1 @@
+"""`runs.csv`, and the tables that derive from it."""

@@ -1,0 +1,1 @@
+"""Holds the paper's claims and formulas against what was measured."""
