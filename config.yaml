@@ -91,7 +91,7 @@ datasets:
       - url: https://raw.githubusercontent.com/HNUSCS-DMLab/HAUSP-PG/b82fcccf11701f59faf4a42a9fcef0b6dae7ca6c/exp/dataFile/SIGN.txt
       - url: https://www.philippe-fournier-viger.com/spmf/publicdatasets/husp/SIGN_sequence_utility.txt
         sha256: 0b7a3264f11e904a7197244ece83c722e4f78aaf9ec7159ca5934c9fe3985af2
-    stand_in: {model: zipf, top_share: 0.03, distinct: true}
+    stand_in: {model: zipf, top_share: 0.1, distinct: true}
     published:
       {sequences: 730, items: 267, mean_length: 52, longest: 94,
        itemsets_per_sequence: 51.99, items_per_itemset: 1.0, min_utility: 176, max_utility: 1581,

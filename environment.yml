@@ -1,0 +1,23 @@
+# conda env create -f environment.yml && conda activate hausp && pip install -e .
+name: hausp
+channels: [conda-forge, bioconda, nodefaults]
+dependencies:
+  - python>=3.11
+  - pip
+  - jinja2>=3.1
+  - jsonschema>=4.20
+  - llvmlite>=0.50
+  - matplotlib>=3.9
+  - numba>=0.68
+  - numpy>=2.0
+  - pandas>=2.2
+  - platformdirs>=4
+  - pooch>=1.8
+  - psutil>=6
+  - pyarrow>=16
+  - python-dateutil>=2.9
+  - pyyaml>=6
+  - requests>=2.31
+  - scipy>=1.13
+  - snakemake>=9.27,<10
+  - tqdm>=4.66

@@ -38,3 +38,14 @@ def shared():
     if not folder.is_dir():
         pytest.skip("needs the real data files in ../shared")
     return folder
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty current folder; `save` writes there too."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def pytest_addoption(parser):
+    parser.addoption("--with-wheel", action="store_true", help="also build and install the wheel")

@@ -11,7 +11,9 @@ def all_patterns(database):
     """{pattern: (utility, support)}, by trying every subset of every sequence's entries."""
     utility, support = Counter(), Counter()
     for sequence in database:
-        entries = [(n, i, u) for n, itemset in enumerate(sequence) for i, u in sorted(itemset.items())]
+        entries = [
+            (n, i, u) for n, itemset in enumerate(sequence) for i, u in sorted(itemset.items())
+        ]
         best = {}
         for length in range(1, len(entries) + 1):
             for chosen in combinations(entries, length):

@@ -5,6 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+import yaml
+
+from hausp_bench.tables.runs import COLUMNS
+
 ROOT = Path(__file__).parents[1]
 HAUSP = [sys.executable, "-m", "hausp"]
 BENCH = [sys.executable, "-m", "hausp_bench"]
@@ -24,7 +30,9 @@ def skewed(sequences=300, seed=0):
     rng = random.Random(seed)
 
     def itemset():
-        return {int(rng.paretovariate(0.6)) % 60: rng.randint(0, 9) for _ in range(rng.randint(1, 3))}
+        return {
+            int(rng.paretovariate(0.6)) % 60: rng.randint(0, 9) for _ in range(rng.randint(1, 3))
+        }
 
     return [[itemset() for _ in range(rng.randint(1, 12))] for _ in range(sequences)]
 
@@ -34,3 +42,31 @@ def run(command, *arguments, **options):
     done = subprocess.run(words, capture_output=True, text=True, timeout=900, **options)
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+STAND_IN = {
+    "model": "zipf",
+    "like": {
+        **{"sequences": 200, "items": 50, "mean_length": 8, "longest": 20, "items_per_itemset": 1},
+        **{"mean_utility": 80, "max_utility": 300, "sd_utility": 30},
+    },
+}
+
+
+def write_config(datasets, measured=("surplus",), **top):
+    """A `config.yaml` in the current folder, with one experiment on all the datasets."""
+    experiments = {"all": {"datasets": list(datasets), "miners": list(measured)}}
+    config = {"repeats": 1, "datasets": datasets, "experiments": experiments} | top
+    Path("config.yaml").write_text(yaml.safe_dump(config))
+
+
+def runs_table(points, repeats, noise=0.01):
+    """A made-up `runs.csv`. Time and memory stray by up to `noise` on a log scale."""
+    usual = dict.fromkeys(COLUMNS, "") | {
+        **{"provenance": "real", "miner": "surplus", "xi": 0.01, "threads": 1, "status": "ok"},
+        **{"seconds": 1, "peak_mib": 100, "candidates": 100, "patterns": 10, "digest": "d1"},
+        **{"answer": "agrees", "machine": "one", "format": 1},
+    }
+    runs = pd.DataFrame([usual | p | {"repeat": r + 1} for p in points for r in range(repeats)])
+    stray = np.exp(noise * (2 * runs["repeat"] - 1 - repeats) / max(1, repeats - 1))
+    return runs.assign(seconds=runs.seconds * stray, peak_mib=runs.peak_mib * stray)

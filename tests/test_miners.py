@@ -131,7 +131,7 @@ def test_no_cap_on_length(save, miner):
 @pytest.mark.parametrize(("miner", "threads"), RUNS)
 def test_answers_on_the_real_files(shared, miner, threads):
     with (shared / "yardstick/answers.tsv").open() as file:
-        rows = [r for r in csv.DictReader(file, delimiter="\t")]
+        rows = list(csv.DictReader(file, delimiter="\t"))
     rows = [row for row in rows if row["measure"] == MINERS[miner].measure]
     assert rows
     for row in rows:

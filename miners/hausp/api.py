@@ -13,7 +13,7 @@ from hausp.errors import InputError, suggestion
 from hausp.files import replacing
 from hausp.patterns import Pattern, decode
 from hausp.query import Outcome, Query
-from hausp.readers.options import DESCRIPTIONS, ReadOptions
+from hausp.readers.options import DESCRIPTIONS, ReadOptions, input_format
 from hausp.readers.spmf import read_spmf
 from hausp.registry import DEFAULT_MINER
 from hausp.search.spool import Spool, Ticket
@@ -24,19 +24,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
-
-_FORMATS = ("spmf", "csv", "parquet")
-_ENDINGS = {".csv": "csv", ".tsv": "csv", ".parquet": "parquet", ".pq": "parquet"}
-
-
-def input_format(path: Path, options: ReadOptions) -> str:
-    """The format that was named, or that the file's ending or the other options imply."""
-    if "input_format" in options:
-        if (named := options["input_format"]) not in _FORMATS:
-            raise InputError(f"unknown input format {named!r}; {suggestion(named, _FORMATS)}")
-        return named
-    ending = Path(path.name.lower().removesuffix(".gz")).suffix
-    return _ENDINGS.get(ending, "csv" if options.keys() - {"encoding"} else "spmf")
 
 
 def read(source: Source, **options: Unpack[ReadOptions]) -> Database:
@@ -94,7 +81,12 @@ class Result:
         frame = pd.DataFrame(list(self), columns=list(Pattern._fields))
         utility = "object" if self._database._decimals else "int64"
         return frame.astype(
-            {"utility": utility, "average_utility": "float64", "length": "int64", "support": "int64"}
+            {
+                "utility": utility,
+                "average_utility": "float64",
+                "length": "int64",
+                "support": "int64",
+            }
         )
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:

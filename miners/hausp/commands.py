@@ -17,12 +17,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, BinaryIO, cast
 
-from hausp.api import input_format, read
+from hausp.api import read
 from hausp.errors import InputError, LimitError
 from hausp.files import replacing
 from hausp.meter import watch_peak
 from hausp.query import Query
-from hausp.readers.options import DESCRIPTIONS, ReadOptions
+from hausp.readers.options import DESCRIPTIONS, ReadOptions, input_format
 from hausp.search.run import Progress
 from hausp.sweep import choose_sweep
 from hausp.threshold import percent, spell_xi
@@ -90,7 +90,9 @@ def _check_paths(arguments: Namespace) -> None:
 
 def mine(arguments: Namespace) -> int:
     names = ("top_k", "max_length", "threads", "timeout", "max_patterns")
-    query = Query.checked(arguments.xi, arguments.miner, **{n: getattr(arguments, n) for n in names})
+    query = Query.checked(
+        arguments.xi, arguments.miner, **{n: getattr(arguments, n) for n in names}
+    )
     output = None if str(arguments.output) == "-" else arguments.output
     writer, options = choose_writer(output, arguments.format), _read_options(arguments)
     _check_paths(arguments)
@@ -142,7 +144,9 @@ def stats(arguments: Namespace) -> int:
         return 0
     for name, value in figures.items():
         exact = database.total_utility if name == "total_utility" else value
-        shown = f"{exact:,.3f}".rstrip("0").rstrip(".") if isinstance(exact, float) else f"{exact:,}"
+        shown = (
+            f"{exact:,.3f}".rstrip("0").rstrip(".") if isinstance(exact, float) else f"{exact:,}"
+        )
         print(f"{name.replace('_', ' '):<24}{shown}")
     sweep = choose_sweep(database)
     print(f"{'thresholds to try':<24}{', '.join(map(percent, sweep))}")

@@ -1,7 +1,7 @@
 # Picked up by a bare `snakemake`, and by `hausp-bench run`.
 cores: all
 scheduler: greedy
-quiet: [rules, host]
+quiet: [rules, host, progress] # The steps say how far they are.
 keep-going: true
 # Every step writes its files whole or not at all, and its parameters are an input file. So file
 # times say everything, and a killed run leaves nothing to repair. The Snakefile takes a lock of

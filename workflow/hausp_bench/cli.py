@@ -47,7 +47,9 @@ def _compare(arguments: argparse.Namespace) -> int:
 def _revisions(arguments: argparse.Namespace) -> int:
     from hausp_bench.gate.revisions import measure_revisions
 
-    arguments.base, arguments.new = measure_revisions(arguments.base, arguments.new, arguments.preset)
+    arguments.base, arguments.new = measure_revisions(
+        arguments.base, arguments.new, arguments.preset
+    )
     return _compare(arguments)
 
 

@@ -29,7 +29,7 @@ def code_fingerprints(miners: Json) -> dict[str, str]:
 
 
 def _thresholds(sweep: str | list[str], record: Json, skipped: list[str]) -> list[str]:
-    values: list[str] = record["sweep"] if sweep == AUTO else sweep
+    values: list[str] = record["sweep"] if sweep == AUTO else list(sweep)
     return [xi for xi in values if xi not in skipped] or values
 
 

@@ -16,6 +16,6 @@ def find_problems(runs: pd.DataFrame, miners: Json) -> list[str]:
     return [
         f"{name_point(row)}: crashed ({row['detail']})"
         if row["status"] == Status.CRASH
-        else f"{name_point(row)}: WRONG; its {row['patterns']:,.0f} patterns are not the exact answer"
+        else f"{name_point(row)}: WRONG; {row['patterns']:,.0f} patterns, not the exact answer"
         for row in bad.drop_duplicates(POINT).to_dict("records")
     ]

@@ -32,7 +32,9 @@ def _snakemake(preset: str, arguments: list[str]) -> int:
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(PROJECT / "Snakefile")]
     if not any(word.startswith("--workflow-profile") for word in arguments):
         command += ["--workflow-profile", str(PROJECT / "profiles/default")]
-    with subprocess.Popen([*command, *arguments], env=os.environ | {"HAUSP_PRESET": preset}) as child:
+    with subprocess.Popen(
+        [*command, *arguments], env=os.environ | {"HAUSP_PRESET": preset}
+    ) as child:
         try:
             return child.wait()
         except BaseException:

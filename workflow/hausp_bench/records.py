@@ -82,6 +82,11 @@ def rows(plan: Json) -> Iterator[Json]:
                 yield as_row(plan, point, record)
 
 
+def progress(plan: Json) -> str:
+    done = [path.exists() for point in plan["points"] for path in record_paths(plan, point)]
+    return f"{sum(done)}/{len(done)}"
+
+
 def name_point(row: Mapping[Any, Any]) -> str:
     threads = f" on {row['threads']} threads" if row["threads"] != 1 else ""
     return f"{row['dataset']} at {percent(Fraction(row['xi']))}, {row['miner']}{threads}"
@@ -89,6 +94,8 @@ def name_point(row: Mapping[Any, Any]) -> str:
 
 def one_line(record: Json) -> str:
     if record["status"] != Status.OK:
-        return f"{name_point(record)}: {record['status'].upper()} {record.get('detail', '')}".strip()
+        return (
+            f"{name_point(record)}: {record['status'].upper()} {record.get('detail', '')}".strip()
+        )
     found = f", {record['patterns']:,} patterns" if "patterns" in record else ""
     return f"{name_point(record)}: {record['seconds']:.3f} s, {record['peak_mib']:.1f} MiB{found}"

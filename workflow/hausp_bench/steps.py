@@ -41,7 +41,7 @@ def measure(plan: Json, point: str, repeat: str, log: str) -> None:
         record = records.new_record(plan, point, int(repeat), columns)
         save_text(Path(log), printed)
         save_json(path, record)
-    print(records.one_line(record), file=sys.stderr)
+    print(f"[{records.progress(plan)}] {records.one_line(record)}", file=sys.stderr)
 
 
 def runs(plan: Json) -> None:
@@ -61,6 +61,7 @@ def figure(plan: Json, name: str) -> None:
     rows = of_experiment(read_runs(outputs.runs), slug(key))
     panels = make_panels(rows, experiment, experiment["figures"][name], miners)
     draw(panels, experiment["x"], looks(miners), outputs.figures / name)
+    print(f"drew {outputs.figures / name}.png and .pdf", file=sys.stderr)
 
 
 def audit(plan: Json) -> None:

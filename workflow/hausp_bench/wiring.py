@@ -6,7 +6,9 @@ times alone decide what is run again, and a killed workflow leaves no state to r
 
 from __future__ import annotations
 
+import logging
 import os
+import re
 import shlex
 import sys
 from pathlib import Path
@@ -35,6 +37,7 @@ class Wiring:
         self.plan_request = STATE / preset / "plan.json"
         self._names = {slug(name): name for name in self.settings["datasets"]}
         if is_main_process:
+            logging.getLogger("snakemake.logging").addFilter(_is_news)
             with timing_alone():
                 self._write_requests()
 
@@ -79,6 +82,11 @@ class Wiring:
         return int(max(n for e in self.settings["experiments"].values() for n in e["threads"]))
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """Snakemake says these for every job, even when quiet; they would bury the steps' lines."""
+    return not re.fullmatch(r"(Select jobs to execute|Execute \d+ jobs)\.\.\.", str(record.msg))
+
+
 def _with_numbers(overrides: Json) -> Json:
     """Snakemake hands over nested `--config` values as text."""
     limits = overrides.get("limits")
@@ -86,6 +94,10 @@ def _with_numbers(overrides: Json) -> Json:
         return overrides
 
     def number(value: object) -> object:
-        return float(value) if isinstance(value, str) and value.replace(".", "", 1).isdigit() else value
+        return (
+            float(value)
+            if isinstance(value, str) and value.replace(".", "", 1).isdigit()
+            else value
+        )
 
     return overrides | {"limits": {key: number(value) for key, value in limits.items()}}

@@ -65,7 +65,10 @@ def parse_spmf(text: Array, out: Parsed) -> int:
         line_begins = False
         if kind == ITEM or kind == NAME:
             if decimals > scale:
-                total, checked = shifted(total, decimals - scale), shifted(checked, decimals - scale)
+                total, checked = (
+                    shifted(total, decimals - scale),
+                    shifted(checked, decimals - scale),
+                )
                 rescale(entries, count, decimals - scale)
                 scale = decimals
             elif decimals < scale:

@@ -63,7 +63,9 @@ def spell_patterns(found: Array, labels: Labels, decimals: int, out: Array) -> i
             at = put_item(out, at, key >> 1, labels)
         at = put_decimal(out, put(out, at, UTIL), utility, decimals) - (decimals == 0)
         thousandths = (utility % length * 2000 + length) // (2 * length)
-        at = put_decimal(out, put(out, at, AUTIL), utility // length + thousandths // 1000, decimals)
+        at = put_decimal(
+            out, put(out, at, AUTIL), utility // length + thousandths // 1000, decimals
+        )
         at = put_number(out, at, thousandths % 1000, 3)
         at = put_number(out, put(out, at, SUP), found[word + SUPPORT], 1)
         out[at] = NEWLINE

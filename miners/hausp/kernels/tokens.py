@@ -101,7 +101,7 @@ def ends_with_utility(text: Array, start: int, stop: int, letters: int) -> bool:
     """Whether a word ends with the last `letters` letters of "sutility", in any case."""
     if stop - start < letters:
         return False
-    for k in range(1, letters + 1):  # noqa: SIM110 (numba has no generator expressions)
+    for k in range(1, letters + 1):
         if text[stop - k] | LOWER_CASE != SUTILITY[len(SUTILITY) - k]:
             return False
     return True

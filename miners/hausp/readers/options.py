@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import os
+from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict
+
+from hausp.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,3 +39,16 @@ DESCRIPTIONS = {
     "decimal": "the decimal mark, '.' or ',', where the numbers leave it open",
     "date_format": "a strptime format such as %d/%m/%Y, where the dates leave it open",
 }
+
+_FORMATS = ("spmf", "csv", "parquet")
+_ENDINGS = {".csv": "csv", ".tsv": "csv", ".parquet": "parquet", ".pq": "parquet"}
+
+
+def input_format(path: Path, options: ReadOptions) -> str:
+    """The format that was named, or that the file's ending or the other options imply."""
+    if "input_format" in options:
+        if (named := options["input_format"]) not in _FORMATS:
+            raise InputError(f"unknown input format {named!r}; {suggestion(named, _FORMATS)}")
+        return named
+    ending = Path(path.name.lower().removesuffix(".gz")).suffix
+    return _ENDINGS.get(ending, "csv" if options.keys() - {"encoding"} else "spmf")

@@ -117,9 +117,9 @@ class _Reader:
 
     def read_comment(self, comment: bytes, line: int) -> None:
         if header := _ITEM_HEADER.fullmatch(comment):
-            if name := self.decode(header[2], line).strip():
-                if self.aliases.setdefault(int(header[1]), name) != name:
-                    raise self.error(line, f"@ITEM gives item {int(header[1])} a second name")
+            name = self.decode(header[2], line).strip()
+            if name and self.aliases.setdefault(int(header[1]), name) != name:
+                raise self.error(line, f"@ITEM gives item {int(header[1])} a second name")
         elif _COMMENTED_NAME.match(comment):
             what = "a line that starts with #, % or @ is a comment, though it looks like an item"
             self.oddities.add(what, f"line {line}")
@@ -152,7 +152,10 @@ class _Reader:
             return numbers[: _renumber(entries, numbers)].astype(np.int64)
         codes, inverse = np.unique(entries["item"], return_inverse=True)
         ranks, labels = rank_items(
-            [code if code < FIRST_NAME else self.names[code - FIRST_NAME] for code in codes.tolist()]
+            [
+                code if code < FIRST_NAME else self.names[code - FIRST_NAME]
+                for code in codes.tolist()
+            ]
         )
         entries["item"] = ranks[inverse]
         return labels

@@ -7,8 +7,8 @@ import warnings
 from pathlib import Path
 
 import hausp
-from hausp.api import input_format
 from hausp.errors import InputError
+from hausp.readers.options import input_format
 from hausp.sweep import choose_sweep
 from hausp.threshold import spell_xi
 from hausp_bench.data import sources

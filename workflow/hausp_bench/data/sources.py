@@ -33,7 +33,7 @@ class Address(NamedTuple):
 
 def addresses(spec: Json) -> list[Address]:
     places = [spec, *spec.get("mirrors", [])] if "url" in spec else []
-    return [Address(p["url"], p.get("sha256", spec["sha256"]).lower()) for p in places]
+    return [Address(p["url"], (spec | p)["sha256"].lower()) for p in places]
 
 
 def offline() -> bool:

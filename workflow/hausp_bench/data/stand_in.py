@@ -55,12 +55,16 @@ def _zipf(rng: RandomState, sequence: Array, items: int, model: Json) -> tuple[A
     return item, rng.random_sample(len(item))
 
 
+def _weighted(rng: RandomState, choices: int, draws: int) -> Array:
+    weights = rng.exponential(size=choices)
+    return rng.choice(choices, draws, p=weights / weights.sum())
+
+
 def _quest(rng: RandomState, sequence: Array, items: int, _: Json) -> tuple[Array, Array]:
     """Sequences filled with damaged copies of patterns, of which a few are much commoner."""
     sizes = 1 + rng.poisson(_QUEST_PATTERN_ITEMS - 1, _QUEST_PATTERNS)
-    pool, firsts = rng.randint(items, size=sizes.sum()), np.cumsum(sizes) - sizes
-    weights = rng.exponential(size=_QUEST_PATTERNS)
-    picks = rng.choice(_QUEST_PATTERNS, len(sequence) // 2 + 100, p=weights / weights.sum())
+    pool, firsts = _weighted(rng, items, sizes.sum()), np.cumsum(sizes) - sizes
+    picks = _weighted(rng, _QUEST_PATTERNS, len(sequence) // 2 + 100)
     counts = sizes[picks]
     step = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
     kept = np.flatnonzero(rng.random_sample(len(step)) > _QUEST_CORRUPTION)[: len(sequence)]

@@ -12,7 +12,9 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
 from hausp.files import replacing
@@ -35,13 +37,15 @@ def _line_style(series: Series, look: Look) -> dict[str, Any]:
 def _plot(axes: Axes, series: Series, look: Look) -> None:
     x, medians = [dot.x for dot in series.dots], [dot.median for dot in series.dots]
     below, above = [d.median - d.low for d in series.dots], [d.high - d.median for d in series.dots]
-    axes.errorbar(x, medians, [below, above], elinewidth=0.8, capsize=2, **_line_style(series, look))
+    axes.errorbar(
+        x, medians, [below, above], elinewidth=0.8, capsize=2, **_line_style(series, look)
+    )
     for dot in series.dots:
         if dot.wrong:
             axes.plot(dot.x, dot.median, **_RING)
 
 
-def _scale(axes: Axes, panel: Panel, spare: float) -> None:
+def _scale(axes: Axes, panel: Panel, kind: str, spare: float) -> None:
     """Logarithmic where the values span orders of magnitude. `spare` is left free at the top."""
     dots = [dot for series in panel.series for dot in series.dots if not math.isnan(dot.median)]
     if not dots:
@@ -49,7 +53,8 @@ def _scale(axes: Axes, panel: Panel, spare: float) -> None:
         axes.text(0.5, 0.4, "no values", ha="center", transform=axes.transAxes, color="#666666")
         return
     low, high = min(dot.low for dot in dots), max(dot.high for dot in dots)
-    if low > 0 and high >= _LOG_FROM_RATIO * low:
+    # A single series against size is read for its straightness, which needs a linear axis.
+    if low > 0 and high >= _LOG_FROM_RATIO * low and (kind != "size" or len(panel.series) > 1):
         axes.set_yscale("log")
         axes.yaxis.set_minor_formatter(ticker.NullFormatter())
         axes.set_ylim(low / 1.5, low * (1.5 * high / low) ** (1 / (1 - spare)))
@@ -69,7 +74,9 @@ def _horizontal(axes: Axes, panel: Panel, kind: str) -> None:
     axes.autoscale_view(scaley=False)
     if len(values) <= 8:
         axes.set_xticks(values)
-    axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:.4g}" if kind == "xi" else "{x:.0f}"))
+    axes.xaxis.set_major_formatter(
+        ticker.StrMethodFormatter("{x:.4g}" if kind == "xi" else "{x:.0f}")
+    )
     if kind == "size" and values[0] < 10:
         axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:.3g}"))
     axes.set_xlabel(AXES[kind])
@@ -88,7 +95,7 @@ def _draw_panel(axes: Axes, panel: Panel, kind: str, looks: dict[str, Look]) -> 
             letter = FAILURES[Status(dot.failure or "")][0]
             beside: dict[str, Any] = {"textcoords": "offset points", "va": "center", "fontsize": 7}
             axes.annotate(letter, (dot.x, height), (4, 0), place, **beside)
-    _scale(axes, panel, min(0.7, len(failing) * _FAILURE_ROW))
+    _scale(axes, panel, kind, min(0.7, len(failing) * _FAILURE_ROW))
     _horizontal(axes, panel, kind)
     axes.set_ylabel(MEASURES[panel.measure])
 
@@ -105,7 +112,9 @@ def _legend(figure: Figure, panels: list[Panel], looks: dict[str, Look], columns
     stopped = [f"{letter} {text}" for s, (letter, text) in FAILURES.items() if s in failures]
     notes = ["Medians; bars span the repeats."] if any(d.low < d.high for d in dots) else []
     notes += [f"Filled marks at the top did not finish: {', '.join(stopped)}."] if stopped else []
-    notes += ["STAND-IN: generated data, not the real file."] if any(d.stand_in for d in dots) else []
+    notes += (
+        ["STAND-IN: generated data, not the real file."] if any(d.stand_in for d in dots) else []
+    )
     if notes:
         figure.supxlabel(textwrap.fill(" ".join(notes), 56 * columns), fontsize=8, color="#444444")
 
@@ -122,12 +131,16 @@ def draw(panels: list[Panel], kind: str, looks: dict[str, Look], stem: Path) -> 
         warnings.filterwarnings("ignore", "Glyph .* missing")
         size = (max(4.2, columns * _PANEL_INCHES[0]), rows * _PANEL_INCHES[1] + 0.6)
         figure = Figure(size, layout="constrained")
+        FigureCanvasAgg(figure)
         for index, panel in enumerate(panels):
             axes = figure.add_subplot(rows, columns, index + 1)
             title = textwrap.fill(f"({_letter(index)}) {panel.title}", 44, break_on_hyphens=False)
             axes.set_title(title, loc="left")
             _draw_panel(axes, panel, kind, looks)
         _legend(figure, panels, looks, columns)
+        # Lay the figure out once, rather than once more for each format.
+        ConstrainedLayoutEngine(hspace=0.06, wspace=0.04).execute(figure)
+        figure.set_layout_engine(None)
         stem.parent.mkdir(parents=True, exist_ok=True)
         for ending, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
             with replacing(stem.with_name(f"{stem.name}.{ending}")) as file:

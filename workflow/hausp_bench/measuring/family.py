@@ -33,7 +33,9 @@ class Family:
         )
         self._leader: int | None = None
 
-    def start(self, words: list[str], log: IO[bytes], env: dict[str, str]) -> subprocess.Popen[bytes]:
+    def start(
+        self, words: list[str], log: IO[bytes], env: dict[str, str]
+    ) -> subprocess.Popen[bytes]:
         process = subprocess.Popen(
             words,
             stdin=subprocess.DEVNULL,

@@ -31,7 +31,12 @@ class _Attempt:
         if "command" in self.miner:
             return Launch(fill_template(self.miner["command"], point, self.output), False, env)
         if "callable" in self.miner:
-            words = ["hausp_bench.measuring.call", self.miner["callable"], point["file"], point["xi"]]
+            words = [
+                "hausp_bench.measuring.call",
+                self.miner["callable"],
+                point["file"],
+                point["xi"],
+            ]
             words += [self.output, self.stats, timeout]
         else:
             words = ["hausp", "mine", point["file"], "--xi", point["xi"], "--miner", point["miner"]]

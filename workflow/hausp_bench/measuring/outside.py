@@ -29,7 +29,9 @@ def _words(command: str | list[object]) -> list[str]:
     for name in _PLACEHOLDER.findall(" ".join(words)):
         near = difflib.get_close_matches(name, PLACEHOLDERS, n=1, cutoff=0.7)
         if near and near[0] != name:
-            raise InputError(f"command: unknown placeholder {{{name}}}; did you mean {{{near[0]}}}?")
+            raise InputError(
+                f"command: unknown placeholder {{{name}}}; did you mean {{{near[0]}}}?"
+            )
     return words
 
 

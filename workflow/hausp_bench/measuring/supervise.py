@@ -45,7 +45,7 @@ def _bytes_in(folder: Path) -> int:
 def supervise(launch: Launch, limits: Json, log: Path) -> Ending:
     """Everything in the folder of `log` counts as the program's output."""
     allowed = limits["seconds"] + START_UP_SECONDS * launch.self_measuring
-    family, exited, exit_time = Family(), threading.Event(), []
+    family, exited, exit_time = Family(), threading.Event(), list[float]()
     limit, peak, elapsed = None, 0.0, 0.0
 
     def wait() -> None:

@@ -79,7 +79,9 @@ def write_report(plan: Json) -> None:
             for experiment in plan["experiments"].values()
             for name in experiment["figures"]
         ],
-        stand_ins={n: record for n, record in plan["data"].items() if record["provenance"] == STAND_IN},
+        stand_ins={
+            n: record for n, record in plan["data"].items() if record["provenance"] == STAND_IN
+        },
         problems=find_problems(runs, plan["miners"]),
         stopped=Counter(stopped["status"]),
         differing=Counter(differing["miner"]),

@@ -60,14 +60,18 @@ def _dataset(name: str, spec: Json, catalogue: Json) -> Json:
     published, like = spec.get("published", {}), spec.get("stand_in", {}).get("like", {})
     _known(f"{where}.published", published, STATISTICS)
     _known(f"{where}.stand_in.like", like, STATISTICS)
-    if "stand_in" in spec and (missing := [k for k in FITTED if not (like | published).get(k, 0) > 0]):
+    if "stand_in" in spec and (
+        missing := [k for k in FITTED if not (like | published).get(k, 0) > 0]
+    ):
         raise InputError(f"{where}.published: a stand-in needs {', '.join(missing)} above 0")
     chain = [name]
     while "of" in catalogue[chain[-1]]:
         chain += _known(f"datasets.{chain[-1]}.of", [catalogue[chain[-1]]["of"]], catalogue)
         if chain[-1] in chain[:-1]:
             raise InputError(f"{where}.of: a dataset cannot be copied from itself")
-    return spec | {"xi": _sweep(f"{where}.xi", spec["xi"])} | ({"of": chain[1]} if chain[1:] else {})
+    return (
+        spec | {"xi": _sweep(f"{where}.xi", spec["xi"])} | ({"of": chain[1]} if chain[1:] else {})
+    )
 
 
 def _miners(outside: Json) -> Json:
@@ -129,7 +133,9 @@ def _resolved(config: Json) -> Json:
         "miners": miners,
         "experiments": chosen,
         "skip_xi": {n: _sweep(f"skip_xi.{n}", xi) for n, xi in config.get("skip_xi", {}).items()},
-        "unused": sorted((datasets.keys() - needed(every)) | (miners.keys() - MINERS.keys() - listed)),
+        "unused": sorted(
+            (datasets.keys() - needed(every)) | (miners.keys() - MINERS.keys() - listed)
+        ),
     }
 
 

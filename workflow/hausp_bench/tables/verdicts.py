@@ -38,6 +38,8 @@ def amub_table(runs: pd.DataFrame) -> Table:
             counts = [(count(a), count(b)) for a, b in pairs if not math.isnan(count(a) + count(b))]
             if counts:
                 totals = [f"{sum(side):.0f}" for side in zip(*counts, strict=True)]
-                rows.append([experiment, dataset, provenance, *totals, str(ratio(pairs, "seconds"))])
+                rows.append(
+                    [experiment, dataset, provenance, *totals, str(ratio(pairs, "seconds"))]
+                )
     header = ["Experiment", "Dataset", "Data", "Candidates with", "Candidates without"]
     return Table("The early AMUB stage", [*header, "Time, with / without"], rows, words=3)

@@ -92,7 +92,12 @@ def _random_cases() -> Json:
         if lost and len(first) < SHOWN:
             first.append(f"{_spelt(lost[0])}, at {xi} in {' '.join(text.split())}")
     subject = f"{RANDOM_DATABASES:,} random databases, seed {SEED} ({totals['databases']} affected)"
-    return {"subject": subject, "patterns": totals["patterns"], "lost": totals["lost"], "first": first}
+    return {
+        "subject": subject,
+        "patterns": totals["patterns"],
+        "lost": totals["lost"],
+        "first": first,
+    }
 
 
 def audit(runs: pd.DataFrame) -> Json:

@@ -176,7 +176,9 @@ def _linear(results: Results) -> Iterator[Finding]:
     for measure, word in WORDS.items():
         exponent = slope(results.sizes(), measure)
         verdict = exponent.within(1 - TOLERANCE, 1 + TOLERANCE)
-        yield finding(f"exponent of {word}", exponent, verdict, of_experiment(results.runs, SCALABILITY))
+        yield finding(
+            f"exponent of {word}", exponent, verdict, of_experiment(results.runs, SCALABILITY)
+        )
 
 
 @claim("Candidates are constant over size, except at 10K", "12")

@@ -66,7 +66,9 @@ class Estimate(NamedTuple):
         return decided(verdict == Verdict.FAILS, verdict == Verdict.HOLDS)
 
     def within(self, least: float, most: float) -> Verdict:
-        return decided(least <= self.low and self.high <= most, self.high < least or self.low > most)
+        return decided(
+            least <= self.low and self.high <= most, self.high < least or self.low > most
+        )
 
     def __str__(self) -> str:
         if math.isnan(self.value):
@@ -116,7 +118,9 @@ def ratio(pairs: list[tuple[pd.DataFrame, pd.DataFrame]], measure: str) -> Estim
         if all(sides) and not all(late):
             points += sides
             open_above, open_below = open_above or late[0], open_below or late[1]
-    value, low, high = combination(points, [(-1) ** n * 2 / len(points) for n in range(len(points))])
+    value, low, high = combination(
+        points, [(-1) ** n * 2 / len(points) for n in range(len(points))]
+    )
     return Estimate(value, -math.inf if open_below else low, math.inf if open_above else high).exp()
 
 

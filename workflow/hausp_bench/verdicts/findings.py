@@ -73,7 +73,9 @@ class Panel:
         shares = [a / max(b, 1) for a, b in counts]
         numbers = "not measured"
         if counts:
-            numbers = f"{min(shares):.3g} to {max(shares):.3g}; so at {right} of {len(counts)} thresholds"
+            numbers = (
+                f"{min(shares):.3g} to {max(shares):.3g}; so at {right} of {len(counts)} thresholds"
+            )
         verdict = decided(bool(counts), right < len(counts))
         subject = self.subject("candidates", first, second)
         return finding(subject, numbers, verdict, self.of(first, second))

@@ -1,0 +1,167 @@
+"""The `hausp` command, as a process."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import hausp
+from hausp.meter import SampledPeak, watch_peak
+from hausp.registry import MINERS
+from hausp.sweep import choose_sweep
+from naive import spmf
+from samples import EXPLOSIVE, HAUSP, WORKED_EXAMPLE, run, skewed
+
+
+def test_patterns_and_stats(save, tmp_path):
+    stats = tmp_path / "stats.json"
+    done = run(HAUSP, "mine", save(spmf(WORKED_EXAMPLE)), "--xi", "12%", "--stats", stats)
+    assert "3 -1 5 -1 #UTIL: 114 #AUTIL: 57" in done.stdout
+    figures = json.loads(stats.read_text())
+    assert figures["patterns"] == len(done.stdout.splitlines()) == 11
+    assert figures["seconds"] == pytest.approx(figures["read_seconds"] + figures["mine_seconds"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--xi", "1.2"], "did you mean 1.2%?"),
+        (["--xi", "0"], "above 0"),
+        ([], "either a threshold"),
+        (["--xi", "1%", "--miner", "hausp_pg"], "did you mean 'hausp-pg'?"),
+        (["--xi", "1%", "--threads", "0"], "threads must be"),
+        (["--xi", "1%", "-o", "in.txt"], "would be overwritten"),
+    ],
+)
+def test_bad_arguments_get_one_line(save, tmp_path, arguments, message):
+    done = run(HAUSP, "mine", save("1[1] -1 -2\n", "in.txt"), *arguments, cwd=tmp_path)
+    assert done.returncode == 2
+    assert message in done.stderr.splitlines()[-1]
+
+
+def test_an_inexact_miner_is_warned_of(save):
+    done = run(HAUSP, "mine", save("1[1] -1 -2"), "--xi", "1%", "--miner", "hausp-pg-published")
+    assert "may lose patterns" in done.stderr
+
+
+@pytest.mark.parametrize("limit", [["--timeout", "0.2"], ["--max-patterns", "1000"]])
+def test_a_limit_leaves_the_old_output(save, tmp_path, limit):
+    source, out = save(spmf(EXPLOSIVE)), save("old", "out.txt")
+    done = run(HAUSP, "mine", source, "--xi", "1%", "-o", out, "--stats", tmp_path / "s", *limit)
+    assert done.returncode == 3
+    assert "no result" in done.stderr
+    assert set(tmp_path.iterdir()) == {source, out}
+    assert out.read_text() == "old"
+
+
+def test_a_cut_stream_says_so(save):
+    done = run(HAUSP, "mine", save(spmf(EXPLOSIVE)), "--xi", "1%", "--max-patterns", "5000")
+    assert done.stdout.splitlines()[-1].startswith("# INCOMPLETE")
+
+
+@pytest.mark.parametrize("miner", MINERS)
+def test_ctrl_c_stops_an_endless_search_and_leaves_nothing(save, tmp_path, miner):
+    source = save(spmf(EXPLOSIVE))
+    command = [*HAUSP, "mine", source, "--xi", "0.1%", "--miner", miner, "-o", tmp_path / "out"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        while not any(file.stat().st_size for file in tmp_path.glob(".out*")):
+            assert process.poll() is None
+            time.sleep(0.01)
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.communicate(timeout=30)[1]
+    assert process.returncode == -signal.SIGINT
+    assert list(tmp_path.iterdir()) == [source]
+
+
+def test_a_closed_pipe_is_silent(save):
+    command = [*HAUSP, "mine", save(spmf(EXPLOSIVE)), "--xi", "1%"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.readline()
+        process.stdout.close()
+        assert b"Traceback" not in process.stderr.read()
+    assert process.returncode == -signal.SIGPIPE
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_full_disk_gets_one_line(save):
+    done = run(HAUSP, "mine", save(spmf(WORKED_EXAMPLE)), "--xi", "1%", "-o", "/dev/full")
+    assert done.returncode == 1
+    assert "No space left" in done.stderr
+
+
+def test_help_imports_nothing_heavy():
+    imports = run([sys.executable, "-X", "importtime", "-m", "hausp"], "--help").stderr
+    assert "hausp.cli" in imports
+    assert not any(name in imports for name in ("numba", "numpy", "pandas"))
+
+
+def test_the_first_run_compiles_and_the_second_does_not(save, tmp_path):
+    env = os.environ | {"HAUSP_CACHE": str(tmp_path / "cache")}
+    arguments = ("mine", save(spmf(WORKED_EXAMPLE)), "--xi", "12%")
+    first, second = (run(HAUSP, *arguments, env=env) for _ in range(2))
+    assert "compiling" in first.stderr
+    assert "compiling" not in second.stderr
+    assert first.stdout == second.stdout != ""
+
+
+def test_stats_describes_and_suggests(save):
+    path = save(spmf(WORKED_EXAMPLE))
+    figures = json.loads(run(HAUSP, "stats", path, "--json").stdout)
+    assert [figures[key] for key in ("sequences", "items", "total_utility")] == [3, 7, 300]
+    assert "thresholds to try" in run(HAUSP, "stats", path).stdout
+
+
+def test_an_automatic_sweep_spans_ten_to_thousands(save):
+    database = hausp.read(save(spmf(skewed())))
+    counts = [len(hausp.mine(database, xi)) for xi in choose_sweep(database)]
+    assert counts == sorted(set(counts), reverse=True)
+    assert 1000 <= counts[0] <= 10_000
+    assert 10 <= counts[-1] <= 30
+
+
+@pytest.mark.parametrize("meter", [watch_peak, SampledPeak])
+def test_a_brief_allocation_is_measured(meter):
+    np.ones(400 * 2**20, np.uint8)  # An earlier, higher peak must not count.
+    peak = meter()
+    block = np.ones(200 * 2**20, np.uint8)
+    time.sleep(0.2 if meter is SampledPeak else 0)
+    del block
+    assert peak.stop() == pytest.approx(200, rel=0.1)
+
+
+def stats_of(path, *arguments):
+    stats = path.with_name("stats.json")
+    done = run(HAUSP, "mine", path, "-o", os.devnull, "--stats", stats, *arguments)
+    assert done.returncode == 0, done.stderr
+    return json.loads(stats.read_text())
+
+
+def test_memory_does_not_grow_with_the_patterns(save):
+    figures = stats_of(save(spmf([EXPLOSIVE[0][:21]])), "--xi", "1%", "--threads", "2")
+    assert figures["patterns"] == 2**21 - 1
+    assert figures["peak_mib"] < 40
+
+
+EXTREMES = {
+    "one long sequence": lambda: (
+        "".join(f"{n}[{10**6 if n % 40_000 == 7 else 1}] -1 " for n in range(100_000)) + "-2",
+        7,
+    ),
+    "huge ids": lambda: (f"{2**63 - 1}[5] -1 {2**63 - 2}[5] -1 -2", 3),
+    "a million sequences": lambda: ("".join(f"{n % 4}[1] -1 -2\n" for n in range(10**6)), 4),
+}
+
+
+@pytest.mark.parametrize("miner", ["surplus", "hausp-pg"])
+@pytest.mark.parametrize("case", EXTREMES)
+def test_extreme_shapes_need_memory_in_proportion(save, case, miner):
+    text, patterns = EXTREMES[case]()
+    figures = stats_of(save(text), "--xi", "25%", "--miner", miner, "--threads", "2")
+    assert figures["patterns"] == patterns
+    assert figures["peak_mib"] < 10 + 50 * len(text) / 2**20
