@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import count
 from typing import Any, TypeVar, cast
+from unittest import mock
 
 import llvmlite.binding as llvm
 import numba
 from numba import types
 from numba.core import cgutils
+from numba.core.compiler_lock import global_compiler_lock
+from numba.cpython import slicing
 from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
@@ -25,6 +29,14 @@ _OPTIONS = {
 }
 if os.environ.get("HAUSP_CHECKED") == "1":
     _OPTIONS = {"error_model": "python", "boundscheck": True}
+
+
+@contextmanager
+def _no_negative_indices() -> Iterator[None]:
+    """No kernel counts from an array's end, and testing each index for that costs 7%."""
+    as_it_is = mock.patch.object(slicing, "fix_index", lambda _, index, size: index, create=True)
+    with global_compiler_lock, as_it_is:
+        yield
 
 
 def kernel(function: F) -> F:
@@ -60,7 +72,9 @@ def _type_of(value: Any) -> Any:
 
 def call_checked(function: Any, arguments: tuple[Any, ...]) -> int:
     """Run a kernel through numba itself, which turns a bad index into an IndexError."""
-    return int(function.compile(tuple(_type_of(arguments)))(*arguments))
+    with _no_negative_indices():
+        compiled = function.compile(tuple(_type_of(arguments)))
+    return int(compiled(*arguments))
 
 
 def object_code(function: Any, arguments: tuple[Any, ...], machine: Any, symbol: str) -> bytes:
@@ -76,7 +90,8 @@ def object_code(function: Any, arguments: tuple[Any, ...], machine: Any, symbol:
         return function(*unpack(words))
 
     signature = types.int64(types.CPointer(types.int64))
-    compiled = numba.cfunc(signature, _nrt=False, error_model="numpy")(entry)
+    with _no_negative_indices():
+        compiled = numba.cfunc(signature, _nrt=False, error_model="numpy")(entry)
     module = llvm.parse_assembly(compiled.inspect_llvm())
     for defined in module.functions:
         if defined.name == compiled.native_name:

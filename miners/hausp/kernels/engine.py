@@ -6,6 +6,7 @@ HAUSP-PG, its variants, SimEHAUSM and HUSP-SP all run here and differ only in `b
 from hausp.kernels.bounds import promise
 from hausp.kernels.compiler import inline, kernel
 from hausp.kernels.layout import Array, Bar, EngineWork, Record, Store
+from hausp.kernels.processor import prefetch
 from hausp.kernels.pruning import (
     fill_onward,
     prune_items,
@@ -15,7 +16,7 @@ from hausp.kernels.pruning import (
     weigh_items,
 )
 from hausp.kernels.rules import Bound
-from hausp.kernels.scans import forget_key, next_sequence
+from hausp.kernels.scans import AHEAD, forget_key, next_sequence
 from hausp.kernels.walk import push_child, walker
 
 
@@ -57,6 +58,11 @@ def project(
     entries, sofar = work.entries, work.sums.keys[key]
     total, total_reach = 0, 0.0
     for h in range(sofar.slot - sofar.support, sofar.slot):
+        coming = work.heads[min(h + 2 * AHEAD, sofar.slot - 1)]
+        prefetch(entries, coming.position)
+        prefetch(work.next_same, coming.position)
+        prefetch(work.onward, coming.position + 1)
+        prefetch(ends, node.first + coming.end)
         k, x = work.heads[h].position, node.first + work.heads[h].end
         stop, earlier, best, reach = ends[x].stop, -1, 0, 0.0
         while k < stop:

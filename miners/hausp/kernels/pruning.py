@@ -3,8 +3,18 @@
 from hausp.kernels.bounds import best_average, top_average, trsau, weight
 from hausp.kernels.compiler import inline, kernel
 from hausp.kernels.layout import Array, Bar, EngineWork, Record
+from hausp.kernels.processor import prefetch
 from hausp.kernels.rules import Bound, Cut
-from hausp.kernels.scans import credit, forget_item, next_sequence, sort, sum_reach, tally, tick
+from hausp.kernels.scans import (
+    credit,
+    forget_item,
+    look_ahead,
+    next_sequence,
+    sort,
+    sum_reach,
+    tally,
+    tick,
+)
 
 
 @kernel
@@ -32,7 +42,7 @@ def remove_items(count: int, floor: float, frame: Record, work: EngineWork) -> i
         sums.met[kept] = item
         kept += work.alive[item]
         forget_item(sums.items[item])
-    work.trail[-1] = frame.removed
+    work.trail[len(work.alive)] = frame.removed
     sort(sums.met, 0, kept)
     return kept
 
@@ -40,9 +50,9 @@ def remove_items(count: int, floor: float, frame: Record, work: EngineWork) -> i
 @inline
 def restore_items(frame: Record, work: EngineWork) -> None:
     """Bring back what earlier branches removed. The trail's last cell is its height."""
-    for item in work.trail[frame.removed : work.trail[-1]]:
+    for item in work.trail[frame.removed : work.trail[len(work.alive)]]:
         work.alive[item], work.sums.weight[item] = 1, 1.0
-    work.trail[-1] = frame.removed
+    work.trail[len(work.alive)] = frame.removed
 
 
 @kernel
@@ -62,6 +72,7 @@ def sum_top_averages(ends: Array, node: Record, length: int, work: EngineWork) -
     """SimEHAUSM's removal sums. Returns how many items were met."""
     began, count, first = tick(work.sums), 0, node.first
     while first < node.last:
+        prefetch(work.top, look_ahead(work.entries, ends, first, node).stop - 1 - length)
         share = top_average(work, ends[first], length) * length
         count = credit(work.entries, ends[first], share, work.sums, began, count)
         first = next_sequence(ends, first, node.last)
@@ -131,6 +142,10 @@ def sum_widths(ends: Array, node: Record, length: int, bar: Bar, work: EngineWor
     bound = work.rules.bound if length else Bound.WHOLE.value
     first, size = node.first, 0
     while first < node.last:
+        coming = look_ahead(entries, ends, first, node)
+        prefetch(onward, coming.stop - 1)
+        prefetch(onward, coming.after)
+        prefetch(work.opens, coming.after)
         last = next_sequence(ends, first, node.last)
         start, stop, stamp = ends[first].after, ends[first].stop, tick(work.sums)
         fill_onward(bound, ends[first], work)

@@ -5,6 +5,10 @@ The inner loops select rather than branch wherever the outcome depends on the da
 
 from hausp.kernels.compiler import inline, kernel
 from hausp.kernels.layout import Array, Record, Sums
+from hausp.kernels.processor import prefetch
+
+#: How many instance ends ahead of a scan memory is asked for.
+AHEAD = 6
 
 
 @inline
@@ -15,6 +19,15 @@ def next_sequence(ends: Array, first: int, last: int) -> int:
     while first < last and ends[first].stop == stop:
         first += 1
     return first
+
+
+@inline
+def look_ahead(entries: Array, ends: Array, first: int, node: Record) -> Record:
+    """A projection's sequences lie far apart, so ask for a coming one early. Returns its end."""
+    coming = ends[min(first + AHEAD, node.last - 1)]
+    for line in range(4):
+        prefetch(entries, coming.after + 4 * line)  # A cache line holds four entries.
+    return coming
 
 
 @inline
@@ -32,6 +45,7 @@ def tally(entries: Array, ends: Array, node: Record, sums: Sums) -> int:
     began = tick(sums)
     first = node.first
     while first < node.last:
+        look_ahead(entries, ends, first, node)
         stamp = tick(sums)
         for k in range(ends[first].after, ends[first].stop):
             item, utility = entries[k].item, entries[k].utility
@@ -85,6 +99,7 @@ def sum_reach(entries: Array, ends: Array, node: Record, sums: Sums) -> tuple[fl
     began = tick(sums)
     first, total, count = node.first, 0.0, 0
     while first < node.last:
+        look_ahead(entries, ends, first, node)
         last = next_sequence(ends, first, node.last)
         reach = reach_of(entries, ends, first, last, sums)
         count = credit(entries, ends[first], reach, sums, began, count)

@@ -16,11 +16,16 @@ from hausp.kernels.layout import (
     TRAILER,
     Array,
 )
+from hausp.kernels.processor import trailing_zeros, word_at
 
 LF, CR, SPACE, HASH, PERCENT, PLUS, MINUS, POINT, SLASH = b"\n\r #%+-./"
 ZERO, ONE, TWO, NINE, COLON, AT, OPEN, CLOSE, LETTER_E = b"0129:@[]e"
 LOWER_CASE = 0x20
 SUTILITY = tuple(b"sutility")
+USUAL_CHECKSUM = int.from_bytes(b"SUtility", "little")
+EACH_BYTE = 0x0101010101010101
+TOP_BITS = 0x80 * EACH_BYTE - 2**64
+LONGEST_USUAL_TOKEN = len("12345678[12345678] ")
 
 #: Kind, the position after it, item number (for a NAME, where the name ends), digits, decimals.
 Token = tuple[int, int, int, int, int]
@@ -161,14 +166,31 @@ def read_unusual(text: Array, start: int, line_begins: bool) -> Token:
 
 
 @inline
+def read_short(text: Array, at: int) -> tuple[int, int]:
+    """`read_digits` for up to eight digits, all at once: a loop's end would be mispredicted."""
+    word = word_at(text, at) ^ EACH_BYTE * ZERO
+    # Adding 0x76 sets the top bit of a byte that is over 9.
+    count = trailing_zeros(((word + EACH_BYTE * 0x76) | word) & TOP_BITS) >> 3
+    word <<= (64 - 8 * count) & 63
+    word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FF
+    word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFF
+    return at + count, (word * 10000 + (word >> 32)) & 0xFFFFFFFF
+
+
+@inline
 def read_token(text: Array, at: int, line_begins: bool) -> Token:
-    """The token at `at`. The three that make up a clean file are tried first."""
-    if is_digit(text[at]):
-        bracket, item = read_digits(text, at)
-        if text[bracket] == OPEN and bracket - at <= 9:
-            close, utility = read_digits(text, bracket + 1)
-            if text[close] == CLOSE and 1 < close - bracket <= 18 and text[close + 1] <= SPACE:
+    """The token at `at`. Those that make up a clean file are tried first."""
+    if at + LONGEST_USUAL_TOKEN < len(text):
+        if is_digit(text[at]):
+            bracket, item = read_short(text, at)
+            close, utility = read_short(text, bracket + 1)
+            in_brackets = text[bracket] == OPEN and close > bracket + 1 and text[close] == CLOSE
+            if in_brackets and text[close + 1] <= SPACE:
                 return ITEM, close + 1, item, utility, 0
-    elif text[at] == MINUS and ONE <= text[at + 1] <= TWO and text[at + 2] <= SPACE:
+        elif word_at(text, at) == USUAL_CHECKSUM and text[at + 8] == COLON:
+            after, utility = read_short(text, at + 9)
+            if after > at + 9 and text[after] <= SPACE:
+                return CHECKSUM, after, 0, utility, 0
+    if text[at] == MINUS and ONE <= text[at + 1] <= TWO and text[at + 2] <= SPACE:
         return END_ITEMSET if text[at + 1] == ONE else END_SEQUENCE, at + 2, 0, 0, 0
     return read_unusual(text, at, line_begins)
