@@ -71,7 +71,7 @@ def test_measuring_in_turns_cancels_drift():
     base = runs_table(POINTS, 5, noise=0.7)
     new = base.assign(seconds=base.seconds * 1.3)
     assert not regressions(base, new)
-    assert regressions(base.assign(pairing="p"), new.assign(pairing="p")) == ["slower"]
+    assert regressions(base.assign(pairing="p"), new.assign(pairing="p")) == ["slower"] * 2
 
 
 def test_exit_codes_and_markdown(folder):

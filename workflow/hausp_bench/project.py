@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import os
-import signal
-import subprocess
 import sys
 from pathlib import Path
 
@@ -28,19 +26,21 @@ def init(folder: Path) -> None:
     print(f"wrote {folder / CONFIG}; in that folder, run: hausp-bench run --preset quick")
 
 
-def _snakemake(preset: str, arguments: list[str]) -> int:
-    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(PROJECT / "Snakefile")]
+def _snakemake(preset: str, arguments: list[str]) -> bool:
+    """Whether it succeeded. It runs in this process, so that killing one kills the other."""
+    from snakemake.cli import main
+
+    os.environ["HAUSP_PRESET"] = preset
+    ours = ["--snakefile", str(PROJECT / "Snakefile")]
     if not any(word.startswith("--workflow-profile") for word in arguments):
-        command += ["--workflow-profile", str(PROJECT / "profiles/default")]
-    with subprocess.Popen(
-        [*command, *arguments], env=os.environ | {"HAUSP_PRESET": preset}
-    ) as child:
-        try:
-            return child.wait()
-        except BaseException:
-            child.send_signal(signal.SIGINT)  # On SIGTERM, Snakemake would let its jobs finish.
-            child.wait()
-            raise
+        ours += ["--workflow-profile", str(PROJECT / "profiles/default")]
+    try:
+        main([*ours, *arguments])
+    except SystemExit as ending:
+        if isinstance(ending.code, str):
+            raise InputError(ending.code.removeprefix("error: ")) from None
+        return not ending.code
+    return True
 
 
 def run(preset: str, arguments: list[str], *, retry: bool) -> int:
@@ -50,11 +50,11 @@ def run(preset: str, arguments: list[str], *, retry: bool) -> int:
         retry_downloads(settings["datasets"])
     if retry and not dry and outputs.plan.is_file():
         forget_failures(read_json(outputs.plan), crashes=True)
-    code = _snakemake(preset, arguments)
+    succeeded = _snakemake(preset, arguments)
     if outputs.plan.is_file() and outputs.report.is_file() and not dry:
         for name, record in read_json(outputs.plan)["data"].items():
             if record["provenance"] == STAND_IN and "of" not in settings["datasets"].get(name, {}):
                 print(stand_in_notice(name, record), file=sys.stderr)
-        if not code:
+        if succeeded:
             print(f"report: {outputs.report}\nfigures: {outputs.figures}{os.sep}")
-    return 1 if code else 0
+    return 0 if succeeded else 1
