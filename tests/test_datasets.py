@@ -10,7 +10,7 @@ import pytest
 
 import hausp
 from hausp_bench.data.prepare import prepare, retry_downloads
-from hausp_bench.data.request import dataset_requests
+from hausp_bench.data.request import request_datasets
 from hausp_bench.places import data_file, data_record
 from hausp_bench.settings.load import load_settings
 from naive import spmf
@@ -54,7 +54,7 @@ def online(server, *kinds):
 
 def get(spec, others=None, **top):
     write_config({"D": {"xi": ["10%"], **spec}, **(others or {})}, **top)
-    requests = dataset_requests(load_settings("paper"))
+    requests = request_datasets(load_settings("paper"))
     return {name: prepare(request) for name, request in requests.items()}["D"]
 
 
@@ -129,7 +129,7 @@ def test_an_event_log_becomes_plain_spmf(folder, save):
 def test_stand_ins_fit_the_published_statistics(folder, name):
     shutil.copy(ROOT / "config.yaml", folder)
     settings = load_settings("paper")
-    spec, made = settings["datasets"][name], prepare(dataset_requests(settings)[name])
+    spec, made = settings["datasets"][name], prepare(request_datasets(settings)[name])
     published, actual = spec["stand_in"].get("like", {}) | spec["published"], made["statistics"]
     assert actual["sequences"] == published["sequences"]
     for key in ("items", "mean_length", "items_per_itemset", "mean_utility"):

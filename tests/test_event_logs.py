@@ -140,6 +140,11 @@ def test_a_repeated_row_is_added_with_a_warning(save):
     assert [itemset["tea"] for sequence in database for itemset in sequence][:2] == [7, 2]
 
 
+def test_names_that_look_alike_are_kept_apart_with_a_warning(save):
+    with pytest.warns(hausp.HauspWarning, match=r"'tea' and 'Tea\.'.*line 6"):
+        assert len(hausp.read(save(LOG + "a,2024-03-01,Tea.,4\n", "log.csv")).items) == 3
+
+
 @given(database=naive.databases(), data=st.data())
 def test_rows_in_any_order_read_back_equal(save, database, data):
     rows = [

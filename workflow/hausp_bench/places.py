@@ -25,6 +25,10 @@ def data_file(dataset: str) -> Path:
     return PREPARED / f"{slug(dataset)}.txt"
 
 
+def data_request(dataset: str) -> Path:
+    return STATE / "datasets" / f"{slug(dataset)}.json"
+
+
 def data_record(dataset: str) -> Path:
     return PREPARED / f"{slug(dataset)}.json"
 

@@ -21,9 +21,11 @@ def dataset(request: Json) -> None:
 
 
 def plan(request: Json) -> None:
+    from hausp_bench.measuring.measure import compile_kernels
     from hausp_bench.plan import make_plan
 
     made = make_plan(request["settings"])
+    compile_kernels(point["miner"] for point in made["points"].values())
     records.forget_failures(made)
     save_json(Outputs(made["preset"]).plan, made)
 

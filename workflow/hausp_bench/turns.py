@@ -11,7 +11,7 @@ from typing import NamedTuple
 from tqdm import tqdm
 
 from hausp_bench.data.prepare import prepare
-from hausp_bench.data.request import dataset_requests
+from hausp_bench.data.request import request_datasets
 from hausp_bench.locks import claim_folder, timing_alone
 from hausp_bench.measuring.measure import measure
 from hausp_bench.measuring.status import Status
@@ -29,7 +29,7 @@ class Side(NamedTuple):
 
 def prepared_plan(settings: Json) -> Json:
     claim_folder()
-    for request in dataset_requests(settings).values():
+    for request in request_datasets(settings).values():
         prepare(request)
     return make_plan(settings)
 

@@ -14,9 +14,9 @@ import sys
 from pathlib import Path
 
 from hausp.errors import InputError
-from hausp_bench.data.request import dataset_requests
+from hausp_bench.data.request import request_datasets
 from hausp_bench.locks import claim_folder, timing_alone
-from hausp_bench.places import PACKAGE, STATE, TABLES, Outputs, data_file, data_record
+from hausp_bench.places import PACKAGE, STATE, TABLES, Outputs, data_file, data_record, data_request
 from hausp_bench.plan import code_fingerprints
 from hausp_bench.records import record_paths
 from hausp_bench.settings.files import DEFAULT_PRESET
@@ -42,15 +42,11 @@ class Wiring:
                 self._write_requests()
 
     def _write_requests(self) -> None:
-        for name, request in dataset_requests(self.settings).items():
-            save_json(self._request(name), request)
+        request_datasets(self.settings)
         code = {"harness": source_hash(PACKAGE), **code_fingerprints(self.settings["miners"])}
         save_json(self.plan_request, {"settings": self.settings, "code": code})
         for name in self.settings["unused"]:
             print(f"warning: {name!r} is in no experiment, so it is not measured", file=sys.stderr)
-
-    def _request(self, dataset: str) -> Path:
-        return STATE / "datasets" / f"{slug(dataset)}.json"
 
     def start(self) -> None:
         try:
@@ -58,11 +54,13 @@ class Wiring:
         except InputError as error:
             sys.exit(f"error: {error}")
 
-    def dataset_inputs(self, dataset_slug: str) -> list[Path]:
-        name = self._names[dataset_slug]
-        original = self.settings["datasets"][name].get("of")
-        copied = [data_file(original), data_record(original)] if original else []
-        return [self._request(name), *copied]
+    def request(self, dataset_slug: str) -> Path:
+        return data_request(self._names[dataset_slug])
+
+    def original(self, dataset_slug: str) -> list[Path]:
+        """The files of the dataset that this one is copied from, if it is."""
+        name = self.settings["datasets"][self._names[dataset_slug]].get("of")
+        return [data_file(name), data_record(name)] if name else []
 
     def datasets(self) -> list[Path]:
         return [place(name) for name in self._names.values() for place in (data_record, data_file)]

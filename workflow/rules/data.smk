@@ -1,7 +1,8 @@
 rule dataset:
     """Find, download, copy or generate one dataset."""
     input:
-        lambda wildcards: WIRING.dataset_inputs(wildcards.dataset),
+        request=lambda wildcards: WIRING.request(wildcards.dataset),
+        original=lambda wildcards: WIRING.original(wildcards.dataset),
     output:
         PREPARED / "{dataset}.txt",
         PREPARED / "{dataset}.json",
@@ -19,4 +20,4 @@ rule dataset:
     params:
         step=STEP,
     shell:
-        "{params.step} dataset {input[0]:q} 2>&1 | tee {log:q} >&2"
+        "{params.step} dataset {input.request:q} 2>&1 | tee {log:q} >&2"

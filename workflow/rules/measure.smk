@@ -4,8 +4,8 @@ LIMITS = WIRING.settings["limits"]
 checkpoint plan:
     """List the points to measure. Their ids and `xi: auto` depend on the data."""
     input:
-        WIRING.plan_request,
-        WIRING.datasets(),
+        request=WIRING.plan_request,
+        datasets=WIRING.datasets(),
     output:
         OUT.plan,
     log:
@@ -15,17 +15,12 @@ checkpoint plan:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=500,
+        mem_mb=2000,
         runtime=5,
     params:
         step=STEP,
     shell:
-        "{params.step} plan {input[0]:q} 2>&1 | tee {log:q} >&2"
-
-
-def whole_machine(wildcards):
-    """On one machine a timed job takes every core, so that nothing runs beside it."""
-    return workflow.cores if workflow.local_exec else WIRING.most_threads()
+        "{params.step} plan {input.request:q} 2>&1 | tee {log:q} >&2"
 
 
 rule measure:
@@ -40,7 +35,8 @@ rule measure:
     priority: lambda wildcards: 1000 // int(wildcards.repeat)
     conda:
         ENVIRONMENT
-    threads: whole_machine
+    # On one machine a timed job takes every core, so that nothing runs beside it.
+    threads: lambda wildcards: workflow.cores if workflow.local_exec else WIRING.most_threads()
     resources:
         mem_mb=LIMITS["memory_mib"] + 500,
         runtime=int(LIMITS["seconds"] / 30) + 10,
@@ -54,8 +50,8 @@ rule measure:
 rule runs:
     """Gather the records into the table that everything else derives from."""
     input:
-        OUT.plan,
-        lambda wildcards: WIRING.records(checkpoints.plan.get().output[0]),
+        plan=OUT.plan,
+        records=lambda wildcards: WIRING.records(checkpoints.plan.get().output[0]),
     output:
         report(OUT.runs, category="Tables"),
     log:
@@ -70,4 +66,4 @@ rule runs:
     params:
         step=STEP,
     shell:
-        "{params.step} runs {input[0]:q} 2>&1 | tee {log:q} >&2"
+        "{params.step} runs {input.plan:q} 2>&1 | tee {log:q} >&2"

@@ -1,8 +1,8 @@
 rule figure:
     """One figure of one experiment."""
     input:
-        OUT.plan,
-        OUT.runs,
+        plan=OUT.plan,
+        runs=OUT.runs,
     output:
         report(OUT.figures / "{figure}.png", category="Figures"),
         OUT.figures / "{figure}.pdf",
@@ -18,14 +18,14 @@ rule figure:
     params:
         step=STEP,
     shell:
-        "{params.step} figure {input[0]:q} {wildcards.figure:q} 2>&1 | tee {log:q} >&2"
+        "{params.step} figure {input.plan:q} {wildcards.figure:q} 2>&1 | tee {log:q} >&2"
 
 
 rule audit:
     """List the patterns that the printed formulas lose."""
     input:
-        OUT.plan,
-        OUT.runs,
+        plan=OUT.plan,
+        runs=OUT.runs,
     output:
         OUT.audit,
     log:
@@ -39,15 +39,15 @@ rule audit:
     params:
         step=STEP,
     shell:
-        "{params.step} audit {input[0]:q} 2>&1 | tee {log:q} >&2"
+        "{params.step} audit {input.plan:q} 2>&1 | tee {log:q} >&2"
 
 
 rule tables:
     """The summary, the dataset tables, the verdicts and the audit, as CSV and LaTeX."""
     input:
-        OUT.plan,
-        OUT.runs,
-        OUT.audit,
+        plan=OUT.plan,
+        runs=OUT.runs,
+        audit=OUT.audit,
     output:
         [report(table, category="Tables") for table in WIRING.tables()],
     log:
@@ -62,16 +62,16 @@ rule tables:
     params:
         step=STEP,
     shell:
-        "{params.step} tables {input[0]:q} 2>&1 | tee {log:q} >&2"
+        "{params.step} tables {input.plan:q} 2>&1 | tee {log:q} >&2"
 
 
 rule page:
     """One page with everything."""
     input:
-        OUT.plan,
-        OUT.runs,
-        OUT.audit,
-        WIRING.figures(),
+        plan=OUT.plan,
+        runs=OUT.runs,
+        audit=OUT.audit,
+        figures=WIRING.figures(),
     output:
         report(OUT.report, category="Report"),
     log:
@@ -86,16 +86,16 @@ rule page:
     params:
         step=STEP,
     shell:
-        "{params.step} report {input[0]:q} 2>&1 | tee {log:q} >&2"
+        "{params.step} report {input.plan:q} 2>&1 | tee {log:q} >&2"
 
 
 rule check:
     """Last of all, fail if a miner crashed or an exact one is wrong."""
     input:
-        OUT.plan,
-        OUT.runs,
-        OUT.report,
-        WIRING.tables(),
+        plan=OUT.plan,
+        runs=OUT.runs,
+        report=OUT.report,
+        tables=WIRING.tables(),
     output:
         touch(LOGS / "passed"),
     log:
@@ -110,4 +110,4 @@ rule check:
     params:
         step=STEP,
     shell:
-        "{params.step} check {input[0]:q} 2>&1 | tee {log:q} >&2"
+        "{params.step} check {input.plan:q} 2>&1 | tee {log:q} >&2"

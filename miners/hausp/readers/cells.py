@@ -11,11 +11,14 @@ import pandas as pd
 
 from hausp.database import MAX_NAME_BYTES, Item
 from hausp.errors import InputError
+from hausp.readers.oddities import Oddities
 from hausp.readers.tables import Table
 
 #: What exports write for a missing value. Not "NA" or "None", which can be names.
 _MISSING = {"", "#N/A", "N/A", "NULL", "NaN", "nan", "\\N", "<NA>", "NaT"}
 _CURRENCY = re.compile(r"^[$€£¥₹]\s*|\s*[$€£¥₹]$")
+#: Full-width punctuation and digits, and the typographic minus.
+_PLAIN_DIGITS = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)} | {0x2212: ord("-")}
 _WHOLE = re.compile(r"(0|[1-9]\d{0,99})(\.0+)?", re.ASCII)
 _ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d\d")
 
@@ -77,8 +80,23 @@ class Column:
             names.append(int(whole[1]) if whole and exact else text)
         return names
 
+    def note_lookalikes(self, names: list[Item], oddities: Oddities) -> None:
+        """Names are taken as written, but "Tea" beside "tea." is more often a slip than not."""
+        seen: dict[str, Item] = {}
+        twins = []
+        for n, name in enumerate(names):
+            folded = " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
+            key = re.sub(r"^0+(?=\d)|\.0*$", "", folded)
+            if seen.setdefault(key, name) != name:
+                twins.append((n, seen[key], name))
+        if twins:
+            n, first, second = twins[0]
+            what = f"{self.role}s that look alike, such as {first!r} and {second!r}, are kept apart"
+            oddities.add(what, self.table.place(self.table.first_row(self.codes == n)), len(twins))
+
     def _texts(self) -> list[str]:
-        spaced = (re.sub(r"\s", " ", str(value)).replace("\u2212", "-") for value in self.values)
+        narrow = (str(value).translate(_PLAIN_DIGITS) for value in self.values)
+        spaced = (re.sub(r"\s", " ", text) for text in narrow)
         return [_CURRENCY.sub("", text) for text in spaced]
 
     def is_numeric(self) -> bool:

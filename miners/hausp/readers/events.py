@@ -83,14 +83,16 @@ def read_events(source: Any, kind: str, options: ReadOptions) -> Database:
     if len(table.cells) > MAX_ENTRIES:
         raise InputError(f"{table.source}: more than the limit of {MAX_ENTRIES:,} rows")
     sequences, items = Column(table, "sequence"), Column(table, "item")
-    names = items.names()
+    names, sequence_names, oddities = items.names(), sequences.names(), Oddities(table.source)
+    items.note_lookalikes(names, oddities)
+    sequences.note_lookalikes(sequence_names, oddities)
     item_ranks, labels = rank_items(names)
     factors = [
         _numbers(table, r, options) for r in ("utility", "quantity", "price") if r in table.cells
     ]
     factors += [_listed_prices(items, names, options)] if "prices" in options else []
     utility, total, decimals = _scaled(table, factors)
-    sequence = rank_items(sequences.names())[0][sequences.codes].astype(np.int64)
+    sequence = rank_items(sequence_names)[0][sequences.codes].astype(np.int64)
     time = rank_times(Column(table, "time"), options.get("date_format"), options.get("decimal"))
 
     item = item_ranks[items.codes]
@@ -101,9 +103,9 @@ def read_events(source: Any, kind: str, options: ReadOptions) -> Database:
     entries["itemset"] = np.cumsum(begins | (np.diff(time[order], prepend=-1) != 0))
     entries, merged = sort_itemsets(entries)
     if len(merged):
-        oddities, first = Oddities(table.source), table.cells.index[order[merged]].min()
+        first = table.cells.index[order[merged]].min()
         what = "an item is twice at one time in a sequence; its utilities are added"
         oddities.add(what, table.place(first), len(merged))
-        oddities.warn()
+    oddities.warn()
     starts = np.flatnonzero(np.append(np.delete(begins, merged), True)).astype(np.uint32)
     return Database(entries, starts, labels, total, decimals)

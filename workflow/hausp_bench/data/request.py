@@ -5,9 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 
 from hausp_bench.data.sources import find_local, locate
-from hausp_bench.places import LIBRARY, PACKAGE
+from hausp_bench.places import LIBRARY, PACKAGE, data_request
 from hausp_bench.settings.load import AUTO
-from hausp_bench.storage import Json, source_hash
+from hausp_bench.storage import Json, save_json, source_hash
 
 
 def _stamp(path: Path | None) -> Json | None:
@@ -16,8 +16,8 @@ def _stamp(path: Path | None) -> Json | None:
     return {"path": str(path), "size": path.stat().st_size, "changed": path.stat().st_mtime_ns}
 
 
-def dataset_requests(settings: Json) -> dict[str, Json]:
-    """By dataset. One that is copied comes before its copies."""
+def request_datasets(settings: Json) -> dict[str, Json]:
+    """Saves them, and returns them by dataset. One that is copied comes before its copies."""
     code = source_hash(PACKAGE / "data", LIBRARY)
     requests: dict[str, Json] = {}
 
@@ -38,4 +38,5 @@ def dataset_requests(settings: Json) -> dict[str, Json]:
 
     for name in settings["datasets"]:
         add(name)
+        save_json(data_request(name), requests[name])
     return requests

@@ -5,10 +5,13 @@ from __future__ import annotations
 import signal
 import sys
 import tempfile
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from pathlib import Path
+from subprocess import DEVNULL, Popen
 
 from hausp.console import OVER_LIMIT
+from hausp.registry import DEFAULT_MINER, MINERS
 from hausp_bench.measuring.digest import digest_patterns
 from hausp_bench.measuring.machine import describe_machine
 from hausp_bench.measuring.outside import extract_figures, fill_template
@@ -82,6 +85,18 @@ class _Attempt:
         except (OSError, ValueError) as error:
             detail = str(error)
         return {"status": Status.CRASH, "detail": detail[:300]}
+
+
+def compile_kernels(miners: Iterable[str]) -> None:
+    """Compile the built-in miners' kernels side by side, outside any measurement's limits."""
+    one_of_each = {MINERS[name].parallel for name in miners if name in MINERS}
+    with tempfile.TemporaryDirectory(prefix="hausp-") as folder:
+        path = Path(folder, "tiny.txt")
+        path.write_text("1[1] -1 -2\n")
+        command = [sys.executable, "-P", "-m", "hausp", "mine", str(path), "--xi", "1", "-q"]
+        names = [DEFAULT_MINER if parallel else "hausp-pg" for parallel in one_of_each]
+        for process in [Popen([*command, "--miner", name], stdout=DEVNULL) for name in names]:
+            process.wait()
 
 
 def measure(

@@ -46,6 +46,8 @@ def _explain(error: ValidationError) -> str:
     if error.validator == "pattern":
         return f"{where} {rule['$comment']}"
     if where == "version":
+        if not isinstance(found, int):
+            return f"version must be a whole number, not {found!r:.60}"
         return f"version is {found!r}, and this release reads {rule['const']}; upgrade hausp"
     return f"{where}: {error.message:.120}".lstrip(": ")
 
