@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from hausp.errors import InputError
-from hausp_bench.gate.evidence import FEWEST_REPEATS, p_value, significant
+from hausp_bench.gate.evidence import ALPHA, FEWEST_REPEATS, p_value, significant
 from hausp_bench.gate.limits import Tolerances
 from hausp_bench.measuring.status import Status
 from hausp_bench.records import name_point
@@ -102,10 +102,10 @@ def _whole_miner(name: str, points: list[Line]) -> Line:
     return line
 
 
-def _judge_timings(lines: list[Line], tolerances: Tolerances, paired: bool) -> None:
+def _judge_timings(lines: list[Line], tolerances: Tolerances, alpha: float, paired: bool) -> None:
     floors = {"seconds": tolerances.min_seconds, "peak_mib": tolerances.min_mib}
     tests = [(line, measure) for line in lines for measure in line.samples]
-    evident = significant([p_value(*line.samples[m], paired=paired) for line, m in tests])
+    evident = significant([p_value(*line.samples[m], paired=paired) for line, m in tests], alpha)
     for (line, measure), is_evident in zip(tests, evident, strict=True):
         before, after = line.changes[measure]
         if after > before * tolerances.ratio and after - before > floors[measure]:
@@ -144,13 +144,13 @@ def compare(base: pd.DataFrame, new: pd.DataFrame, tolerances: Tolerances) -> Co
     }
     notes = [f"Points {what}: {count}." for what, count in counts.items() if count]
 
-    lines = list(points.values())
+    lines, miners = list(points.values()), []
     for miner in dict.fromkeys(key[1] for key in comparable):
         if (
             len(own := [line for key, line in points.items() if key[1] == miner and line.samples])
             > 1
         ):
-            lines.append(_whole_miner(miner, own))
+            miners.append(_whole_miner(miner, own))
     if _differ(base, new, "machine"):
         machines = " and ".join(dict.fromkeys([*base["machine"], *new["machine"]]))
         notes.append(f"The tables are from unlike machines ({machines}): only counts are judged.")
@@ -158,5 +158,8 @@ def compare(base: pd.DataFrame, new: pd.DataFrame, tolerances: Tolerances) -> Co
         notes.append("Time and memory are shown, and not judged.")
     else:
         pairings = {*base["pairing"], *new["pairing"]}
-        _judge_timings(lines, tolerances, paired=len(pairings) == 1 and pairings != {""})
-    return Comparison(lines, notes)
+        paired = len(pairings) == 1 and pairings != {""}
+        # The few tests of whole miners get half of the risk, undiluted by the many points.
+        for family in (lines, miners):
+            _judge_timings(family, tolerances, ALPHA / 2 if miners else ALPHA, paired)
+    return Comparison(lines + miners, notes)

@@ -31,11 +31,11 @@ def p_value(base: pd.Series[float], new: pd.Series[float], *, paired: bool) -> f
     return float(stats.t.sf(rise / math.sqrt(variances.sum()), freedom))
 
 
-def significant(p_values: Sequence[float]) -> list[bool]:
+def significant(p_values: Sequence[float], alpha: float) -> list[bool]:
     """Holm's method: it allows for the number of tests, however they depend on one another."""
     passed = [False] * len(p_values)
     for rank, index in enumerate(np.argsort(p_values)):
-        if p_values[index] > ALPHA / (len(p_values) - rank):
+        if p_values[index] > alpha / (len(p_values) - rank):
             break
         passed[index] = True
     return passed

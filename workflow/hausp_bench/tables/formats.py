@@ -20,6 +20,8 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "ξ": r"$\xi$",
+    "⟨": r"$\langle$",
+    "⟩": r"$\rangle$",
     "\n": " ",
 }
 
