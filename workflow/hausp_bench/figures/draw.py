@@ -134,7 +134,7 @@ def draw(panels: list[Panel], kind: str, looks: dict[str, Look], stem: Path) -> 
         FigureCanvasAgg(figure)
         for index, panel in enumerate(panels):
             axes = figure.add_subplot(rows, columns, index + 1)
-            title = textwrap.fill(f"({_letter(index)}) {panel.title}", 44, break_on_hyphens=False)
+            title = textwrap.fill(f"({_letter(index)}) {panel.title}", 36, break_on_hyphens=False)
             axes.set_title(title, loc="left")
             _draw_panel(axes, panel, kind, looks)
         _legend(figure, panels, looks, columns)

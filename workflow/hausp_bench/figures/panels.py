@@ -10,7 +10,6 @@ import pandas as pd
 
 from hausp.threshold import percent
 from hausp_bench.data.prepare import STAND_IN
-from hausp_bench.figures.style import MEASURES
 from hausp_bench.measuring.status import Answer
 from hausp_bench.storage import Json
 from hausp_bench.tables.runs import failure, finished
@@ -72,11 +71,10 @@ def _series(rows: pd.DataFrame, experiment: Json, measure: str, miners: Json) ->
     return series
 
 
-def _title(rows: pd.DataFrame, constant: list[str], measure: str | None) -> str:
+def _title(rows: pd.DataFrame, constant: list[str]) -> str:
     first = rows.iloc[0]
     parts = [first["dataset"]] if "dataset" in constant else []
     parts += [f"ξ = {percent(first['xi'])}"] if "xi" in constant else []
-    parts += [MEASURES[measure].split(" (")[0].lower()] if measure else []
     generated = rows["provenance"] == STAND_IN
     note = " [STAND-IN]" if generated.all() else " [part STAND-IN]" if generated.any() else ""
     return ", ".join(parts) + note
@@ -90,10 +88,6 @@ def make_panels(
     ordered = runs.assign(place=place).sort_values(["place", "xi"])
     groups = [rows for _, rows in ordered.groupby(constant, sort=False)]
     return [
-        Panel(
-            _title(rows, constant, measure if len(measures) > 1 else None),
-            measure,
-            _series(rows, experiment, measure, miners),
-        )
+        Panel(_title(rows, constant), measure, _series(rows, experiment, measure, miners))
         for rows, measure in product(groups, measures)
     ]
