@@ -93,7 +93,7 @@ def test_refusals_name_file_line_and_cause(save, line, cause):
     [
         ("", "no sequences"),
         ("# nothing\n-2\n", "no sequences"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut off"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut off"),
         (b"PK\x03\x04...", "zip"),
     ],
 )
