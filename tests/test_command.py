@@ -69,7 +69,13 @@ def test_a_cut_stream_says_so(save):
 def test_ctrl_c_stops_an_endless_search_and_leaves_nothing(save, tmp_path, miner):
     source = save(spmf(EXPLOSIVE))
     command = [*HAUSP, "mine", source, "--xi", "0.1%", "--miner", miner, "-o", tmp_path / "out"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    command += ["--timeout", "10"]  # Should the signal be lost, do not fill the disk.
+
+    def as_in_a_terminal():  # A job in the background inherits an ignored SIGINT.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    options = {"stderr": subprocess.PIPE, "text": True, "preexec_fn": as_in_a_terminal}
+    with subprocess.Popen(command, **options) as process:
         while not any(file.stat().st_size for file in tmp_path.glob(".out*")):
             assert process.poll() is None
             time.sleep(0.01)
