@@ -2,10 +2,13 @@
 
 import json
 import os
+import pty
 import signal
 import subprocess
 import sys
+import termios
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -58,6 +61,22 @@ def test_a_limit_leaves_the_old_output(save, tmp_path, limit):
     assert "no result" in done.stderr
     assert set(tmp_path.iterdir()) == {source, out}
     assert out.read_text() == "old"
+
+
+@pytest.mark.parametrize("quiet", [[], ["--quiet"]])
+def test_a_terminal_shows_progress_unless_quiet(save, quiet):
+    command = [*HAUSP, "mine", save(spmf(EXPLOSIVE)), "--xi", "1%", "--timeout", "1.5", *quiet]
+    screen, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 100))
+    shown = b""
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=terminal) as process:
+        os.close(terminal)
+        with suppress(OSError):  # How Linux reports that the other end has closed.
+            while text := os.read(screen, 4096):
+                shown += text
+    os.close(screen)
+    assert process.returncode == 3
+    assert (b"first items" in shown) == (not quiet)
 
 
 def test_a_cut_stream_says_so(save):
