@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -98,6 +99,13 @@ def test_a_bad_miner_costs_one_row_and_leaves_no_process(take, ending, limits, s
     pids = Path("pids").read_text().split()
     assert len(pids) == 3
     assert not survivors(pids)
+
+
+def test_limits_hold_for_a_miner_that_ends_before_the_first_sample(take, monkeypatch):
+    monkeypatch.setattr(threading.Thread, "start", threading.Thread.run)
+    assert take(python("print('x' * 2**21)"), output_mib=1)["status"] == "output"
+    assert take(python("import time; time.sleep(0.2)"), seconds=0.1)["status"] == "timeout"
+    assert take(python("pass"))["status"] == "ok"
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,7 @@ def supervise(launch: Launch, limits: Json, log: Path) -> Ending:
     """Everything in the folder of `log` counts as the program's output."""
     allowed = limits["seconds"] + START_UP_SECONDS * launch.self_measuring
     family, exited, exit_time = Family(), threading.Event(), list[float]()
-    limit, peak, elapsed = None, 0.0, 0.0
+    limit, peak, elapsed, ended = None, 0.0, 0.0, False
 
     def wait() -> None:
         process.wait()
@@ -58,10 +58,11 @@ def supervise(launch: Launch, limits: Json, log: Path) -> Ending:
             started = time.perf_counter()
             process = family.start(launch.words, file, launch.env)
         threading.Thread(target=wait, daemon=True).start()
-        while not limit and not exited.is_set():
+        # The last check comes after the exit, so it sees all that the program did.
+        while not limit and not ended:
             peak = max(peak, family.resident_bytes() / MIB)
             gap = _LONGEST_GAP if launch.self_measuring else elapsed / _SAMPLES_PER_LIFE
-            exited.wait(min(max(gap, _SHORTEST_GAP), _LONGEST_GAP))
+            ended = exited.wait(min(max(gap, _SHORTEST_GAP), _LONGEST_GAP))
             elapsed = min([*exit_time, time.perf_counter()]) - started
             if peak > limits["memory_mib"]:
                 limit = Status.MEMORY
