@@ -129,7 +129,7 @@ def test_no_cap_on_length(save, miner):
 
 
 #: With w = 1, every subsequence of a sequence passes while m|S| is under that sequence's utility.
-#: The first of these takes RSAU 227 million candidates; the others it does not finish.
+#: RSAU needs 227 million candidates for the first and 16 billion for the second; BMS is beyond it.
 OUT_OF_REACH = dict.fromkeys(
     ["hausp-pg-rsau", "hausp-pg-trsau"],
     (
