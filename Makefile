@@ -8,7 +8,7 @@ export HAUSP_BASELINE := $(value BASELINE)
 export HAUSP_TOTAL_BASELINE := $(value TOTAL_BASELINE)
 export HAUSP_CLOCK := $(value CLOCK)
 
-.PHONY: help quick paper test lint bench baseline schema reference
+.PHONY: help quick paper test test-all lint bench baseline schema reference
 
 help:
 	@sed -n 's/^\([a-z]*\):.*## /make \1: /p' Makefile
@@ -19,7 +19,10 @@ quick: $(READY) ## every figure, at a small scale
 paper: $(READY) ## config.yaml as it stands
 	$(BIN)/hausp-bench run $(ARGS)
 
-test: $(READY) ## the tests
+test: $(READY) ## the quick tests, for before each commit
+	$(BIN)/python -m pytest -n 2 -m "not slow" $(ARGS)
+
+test-all: $(READY) ## every test
 	$(BIN)/python -m pytest -n 2 $(ARGS)
 
 lint: $(READY) ## ruff, mypy and snakemake --lint
@@ -37,7 +40,7 @@ baseline: $(READY) ## accept today's counts as the ones that CI holds changes to
 	cp results/tiny/runs.csv tests/baseline.csv
 
 schema: $(READY) ## rewrite the config's schema and its table in the docs
-	$(BIN)/python -m hausp_bench.study.reference
+	$(BIN)/python -m hausp_bench.study.schema
 
 reference: paper ## publish the paper run as results/reference and figures/reference
 	rm -rf results/reference figures/reference

@@ -5,8 +5,8 @@
 
 from snakemake.utils import min_version
 
-from hausp_bench.commands.wiring import Wiring
-from hausp_bench.study.places import PREPARED, PROJECT
+from hausp_bench.commands.workflow import Wiring
+from hausp_bench.study.paths import PREPARED, PROJECT
 
 min_version("9.27")
 

@@ -26,7 +26,7 @@ from pyarrow import csv
 
 import hausp
 from hausp.meter import watch_peak
-from hausp.readers.load import import_reader
+from hausp.reading import import_reader
 
 DAYS, ITEMS, ROWS_A_CUSTOMER = 730, 5000, 20
 #: How to spell the day, and the time of day.

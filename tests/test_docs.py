@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from hausp.readers.options import DESCRIPTIONS
-from hausp_bench.study.reference import generated_files
+from hausp.inputs.options import DESCRIPTIONS
+from hausp_bench.study.schema import generated_files
 from samples import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

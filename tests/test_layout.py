@@ -7,7 +7,19 @@ import shutil
 from samples import BENCH, ROOT, STAND_IN, run, write_config
 
 PACKAGE = ROOT / "workflow/hausp_bench"
-STAGES = ["study", "data", "stats", "measuring", "analysis", "outputs", "gate", "paper", "commands"]
+STAGES = [
+    "study",
+    "data",
+    "stats",
+    "measuring",
+    "analysis",
+    "tables",
+    "plots",
+    "report",
+    "gate",
+    "paper",
+    "commands",
+]
 
 
 def imported(folder):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from hausp_bench.analysis.table import read_runs, write_runs
+from hausp_bench.analysis.runs_csv import read_runs, write_runs
 from samples import BENCH, HAUSP, ROOT, run
 
 FIRST, SECOND = ROOT / "tests/released/1", ROOT / "tests/released/2"

@@ -12,7 +12,7 @@ from hausp.errors import HauspError, HauspWarning, InputError, LimitError
 if TYPE_CHECKING:
     from hausp.api import Result, mine, read
     from hausp.database import Database
-    from hausp.patterns import Pattern
+    from hausp.results.patterns import Pattern
 
 __version__ = "0.1.0"
 __all__ = [

@@ -11,22 +11,23 @@ from typing import TYPE_CHECKING, Any, Unpack, cast
 
 import numpy as np
 
+from hausp import reading
 from hausp.database import Database, Item
 from hausp.errors import InputError
 from hausp.files import replacing
-from hausp.holders import Holders
-from hausp.patterns import Decoder, Pattern
-from hausp.plot import Plot, plot_format
-from hausp.query import Outcome, Query, available_cores
+from hausp.inputs.options import ReadOptions
+from hausp.query import Outcome, Query
 from hausp.question import ItemFinder, as_tuple
-from hausp.readers import load
-from hausp.readers.load import Source
-from hausp.readers.options import ReadOptions
+from hausp.reading import Source
 from hausp.registry import DEFAULT_MINER, Miner
+from hausp.results.occurrences import Holders
+from hausp.results.patterns import Decoder, Pattern
+from hausp.results.plot import Plot, plot_format
+from hausp.results.writers import choose_writer
 from hausp.search.cursor import Batch
 from hausp.search.spool import Spool, Ticket
+from hausp.threads import available_cores
 from hausp.threshold import Xi
-from hausp.writers import choose_writer
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,7 +39,7 @@ def read(source: Source, **options: Unpack[ReadOptions]) -> Database:
     The options name a log's columns where their headers are not the usual ones, and settle what a
     file leaves open; `docs/formats.md` lists them.
     """
-    return load.read(source, options, available_cores())
+    return reading.read(source, options, available_cores())
 
 
 class Result:
@@ -175,7 +176,7 @@ def mine(
     )
     budget = query.budget()
     source = path_or_database
-    database = source if isinstance(source, Database) else load.read(source, {}, query.threads)
+    database = source if isinstance(source, Database) else reading.read(source, {}, query.threads)
     spool = Spool()
     tickets: list[Ticket] = []
     outcome = query.run(database, lambda batch: tickets.append(spool.put(batch)), budget)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,15 +16,10 @@ from hausp.search.goal import Goal
 from hausp.search.run import Budget, Progress, Search
 from hausp.search.spool import Sink
 from hausp.search.top_k import TopK
+from hausp.threads import available_cores
 from hausp.threshold import Xi, parse_min_utility, parse_xi
 
 MAX_THREADS = 1024
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class Outcome(NamedTuple):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from hausp.errors import InputError, suggestion
-from hausp.kernels.rules import Bound, Cut, Rules
+from hausp.kernels.paper.rules import Bound, Cut, Rules
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from hausp.database import Database
 from hausp.errors import LimitError
-from hausp.query import available_cores
 from hausp.question import Question
 from hausp.registry import DEFAULT_MINER, MINERS
 from hausp.search.descent import first_threshold, growth, next_threshold
 from hausp.search.goal import Goal
 from hausp.search.ranking import Ranking
 from hausp.search.run import Budget, Search
+from hausp.threads import available_cores
 
 FEWEST, ENOUGH, MOST, STEPS = 10, 2_000, 10_000, 6
 #: A threshold at which `surplus` tallies more entries is of no use for comparing slower miners.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -38,3 +39,9 @@ def map_at_once(make: Callable[[Task], Made], tasks: Sequence[Task]) -> list[Mad
     with ThreadPoolExecutor(len(tasks) - 1, "hausp") as pool:
         others = pool.map(make, tasks[1:])
         return [make(tasks[0]), *others]
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -15,14 +15,14 @@ from pathlib import Path
 
 import numpy as np
 
-from hausp.console import run_command
+from hausp.cli.console import run_command
 from hausp.database import ENTRY_TYPES, Database
 from hausp.errors import HauspWarning
-from hausp.kernels.loader import is_checked, is_plain
+from hausp.jit.loader import is_checked, is_plain
 from hausp.query import Query
-from hausp.readers.load import read
+from hausp.reading import read
 from hausp.registry import DEFAULT_MINER
-from hausp.writers import choose_writer
+from hausp.results.writers import choose_writer
 
 
 def _tiny_database(form: np.dtype[np.void]) -> Database:

@@ -1,5 +1,5 @@
 # The datasets of the HAUSP-PG paper. Any study can use them by name; see docs/add-a-dataset.md.
-# Each `structure` is what `python -m hausp_bench.data.fitting` gives for the file or its relative.
+# Each `structure` is what `python -m hausp_bench.data.generators.fitting` gives for the file or its relative.
 Sign:
   xi: [1.2%, 1.3%, 1.4%, 1.5%, 1.6%, 1.7%]
   url: https://raw.githubusercontent.com/DSI-Lab1/HUSPM/8b1f5f04c941fc2f7f4a0c14ae143d6bc67ffa4a/datasets/SIGN.txt

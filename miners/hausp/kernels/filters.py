@@ -4,7 +4,7 @@ Call a pattern wanted if it passes the filters. Pruning only has to keep the wan
 others are steps on the way, and are never reported.
 """
 
-from hausp.kernels.compiler import inline, kernel
+from hausp.jit.compiler import inline, kernel
 from hausp.kernels.layout import Array, Filters, Record, Store
 from hausp.kernels.scans import next_sequence
 

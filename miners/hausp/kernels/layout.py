@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import numpy.typing as npt
 
-from hausp.kernels.rules import Rules
+from hausp.kernels.paper.rules import Rules
 
 Array: TypeAlias = npt.NDArray[Any]
 #: One element of a structured array. Kernels hold it by reference.

@@ -5,9 +5,9 @@ The inner loops select rather than branch wherever the outcome depends on the da
 
 import numpy as np
 
-from hausp.kernels.compiler import inline, kernel
+from hausp.jit.compiler import inline, kernel
+from hausp.jit.intrinsics import prefetch
 from hausp.kernels.layout import Array, Record, Sums
-from hausp.kernels.processor import prefetch
 
 #: How many instance ends ahead of a scan memory is asked for.
 AHEAD = 6

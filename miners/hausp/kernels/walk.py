@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from hausp.kernels.compiler import inline
+from hausp.jit.compiler import inline
 from hausp.kernels.filters import is_wanted
 from hausp.kernels.layout import (
     DONE,

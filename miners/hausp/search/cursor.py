@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hausp.database import Database
+from hausp.jit.loader import Kernel
 from hausp.kernels import layout
 from hausp.kernels.layout import Array, EngineWork, Store, Sums, SurplusWork, Walk, with_room
-from hausp.kernels.loader import Kernel
-from hausp.kernels.rules import Bound
+from hausp.kernels.paper.rules import Bound
 from hausp.registry import Miner
 from hausp.search.goal import Goal
 
-_surplus = Kernel("surplus", "surplus_search")
-_engine = Kernel("engine", "engine_search")
-_link_items = Kernel("engine", "link_items")
+_surplus = Kernel("hausp.kernels.surplus.search", "surplus_search")
+_engine = Kernel("hausp.kernels.paper.engine", "engine_search")
+_link_items = Kernel("hausp.kernels.paper.engine", "link_items")
 
 
 class Branches(NamedTuple):

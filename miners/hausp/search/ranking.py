@@ -8,8 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from hausp.kernels.layout import HEADER, LENGTH, UTILITY, Array
-from hausp.patterns import record_starts, spans
 from hausp.registry import Miner
+from hausp.results.patterns import record_starts, spans
 from hausp.search.cursor import Batch
 
 

@@ -8,16 +8,16 @@ from itertools import pairwise
 import numpy as np
 
 from hausp.database import Database
+from hausp.jit.loader import Kernel
 from hausp.kernels import layout
 from hausp.kernels.layout import Array, Bar, RootItems, Store
-from hausp.kernels.loader import Kernel
 from hausp.search.cursor import Branches
 from hausp.threads import map_at_once
 
-_tally = Kernel("root", "tally_items")
-_sum_reaches = Kernel("root", "sum_reaches")
-_project = Kernel("root", "project_items")
-_narrow = Kernel("filters", "narrow")
+_tally = Kernel("hausp.kernels.surplus.root", "tally_items")
+_sum_reaches = Kernel("hausp.kernels.surplus.root", "sum_reaches")
+_project = Kernel("hausp.kernels.surplus.root", "project_items")
+_narrow = Kernel("hausp.kernels.filters", "narrow")
 
 #: Fewer entries than this, in all or for each item, do not pay for a thread and its tables.
 ENTRIES_FOR_A_THREAD, ENTRIES_FOR_AN_ITEM = 2**17, 4

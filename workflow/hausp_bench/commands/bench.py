@@ -7,27 +7,27 @@ from collections.abc import Sequence
 
 from pydantic import ValidationError
 
-from hausp.errors import InputError
+from hausp import InputError
 from hausp_bench.analysis.answers import with_answers
 from hausp_bench.analysis.results import Results
-from hausp_bench.analysis.table import write_runs
+from hausp_bench.analysis.runs_csv import write_runs
 from hausp_bench.data.prepare import prepare
 from hausp_bench.data.request import request_datasets
 from hausp_bench.measuring.blocks import measure_in_turns
-from hausp_bench.measuring.code import build
+from hausp_bench.measuring.fingerprints import build
 from hausp_bench.measuring.locks import claim_folder
 from hausp_bench.measuring.plan import make_plan
 from hausp_bench.measuring.runner import Side
-from hausp_bench.outputs.formats import Table, as_columns, as_markdown, interval, number
 from hausp_bench.stats.samples import Sample, ratio
 from hausp_bench.study.config import Study
 from hausp_bench.study.datasets import Dataset
+from hausp_bench.study.errors import one_line
 from hausp_bench.study.experiments import Experiment
 from hausp_bench.study.load import load_study
 from hausp_bench.study.miners import BUILT_IN, Miner
-from hausp_bench.study.mistakes import one_line
 from hausp_bench.study.runs import Answer
 from hausp_bench.study.storage import save_text
+from hausp_bench.tables.formats import Table, as_columns, as_markdown, interval, number
 
 
 def _with_baseline(study: Study, given: str, measure: str, clock: str | None) -> Study:

@@ -7,7 +7,7 @@ import math
 from pathlib import Path
 
 from hausp import __version__
-from hausp.console import run_command
+from hausp.internal import run_command
 from hausp_bench.gate.tolerances import Tolerances
 
 
@@ -34,14 +34,14 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _draw(arguments: argparse.Namespace) -> int:
-    from hausp_bench.commands.present import redraw
+    from hausp_bench.commands.draw import redraw
 
     redraw(arguments.runs, arguments.preset, arguments.output)
     return 0
 
 
 def _compare(arguments: argparse.Namespace) -> int:
-    from hausp_bench.analysis.table import read_runs
+    from hausp_bench.analysis.runs_csv import read_runs
     from hausp_bench.gate.compare import compare
     from hausp_bench.gate.show import show
 

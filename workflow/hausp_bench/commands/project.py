@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from hausp.errors import InputError
-from hausp_bench.study.places import CONFIG, PROJECT
+from hausp import InputError
+from hausp_bench.study.paths import CONFIG, PROJECT
 from hausp_bench.study.storage import save_text
 
 _BLANK = PROJECT / "workflow/resources/blank"
@@ -51,7 +51,7 @@ def _snakemake(arguments: list[str]) -> int:
 
 
 def run(preset: str, arguments: list[str], *, retry: bool) -> int:
-    from hausp_bench.commands.wiring import PRESET, RETRY
+    from hausp_bench.commands.workflow import PRESET, RETRY
     from hausp_bench.data.prepare import retry_downloads
     from hausp_bench.measuring.locks import claim_folder
     from hausp_bench.study.load import load_study

@@ -17,10 +17,9 @@ from typing import TYPE_CHECKING
 
 import psutil
 
-from hausp.console import run_command
-from hausp.errors import HauspError
-from hausp.registry import MINERS
-from hausp_bench.commands.ending import WORKFLOW_PID, leave_last_words
+from hausp import HauspError
+from hausp.internal import MINERS, run_command
+from hausp_bench.commands.failures import WORKFLOW_PID, leave_last_words
 from hausp_bench.measuring.plan import Plan, PlanRequest, make_plan
 from hausp_bench.measuring.records import Again, Records
 from hausp_bench.study.runs import STAND_IN
@@ -31,7 +30,7 @@ if TYPE_CHECKING:
 
 def _results(plan: Plan) -> Results:
     from hausp_bench.analysis.results import Results
-    from hausp_bench.analysis.table import read_runs
+    from hausp_bench.analysis.runs_csv import read_runs
 
     return Results(plan.study, read_runs(plan.study.outputs.runs), plan.data)
 
@@ -44,7 +43,7 @@ def dataset(request: Path) -> None:
 
 
 def plan(request: Path, again: str) -> None:
-    from hausp.warming import compile_ahead
+    from hausp.internal import compile_ahead
 
     made = make_plan(PlanRequest.load(request).study)
     compile_ahead({task.point.miner for task in made.tasks}.intersection(MINERS))
@@ -60,7 +59,7 @@ def measure(plan: Path, block: str) -> None:
 
 def runs(file: Path) -> None:
     from hausp_bench.analysis.answers import with_answers
-    from hausp_bench.analysis.table import write_runs
+    from hausp_bench.analysis.runs_csv import write_runs
 
     plan = Plan.load(file)
     records, outputs = Records(plan), plan.study.outputs
@@ -70,7 +69,7 @@ def runs(file: Path) -> None:
 
 
 def one_figure(file: Path, name: str) -> None:
-    from hausp_bench.outputs.draw import draw_figure
+    from hausp_bench.plots.figure import draw_figure
 
     plan = Plan.load(file)
     draw_figure(_results(plan), name, plan.study.outputs.figures)
@@ -78,7 +77,7 @@ def one_figure(file: Path, name: str) -> None:
 
 
 def page(file: Path) -> None:
-    from hausp_bench.commands.present import present
+    from hausp_bench.commands.draw import present
 
     plan = Plan.load(file)
     present(_results(plan), plan.study.outputs.results, plan.study.outputs)

@@ -14,8 +14,8 @@ from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_aft
 from urllib3.exceptions import InvalidHeader, ProtocolError, ReadTimeoutError
 from urllib3.util import Retry
 
-from hausp.errors import InputError
-from hausp.files import replacing
+from hausp import InputError
+from hausp.internal import replacing
 
 #: Seconds to connect, and to wait for more bytes.
 _PATIENCE = (5, 60)

@@ -10,19 +10,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import hausp
-from hausp.errors import InputError
-from hausp.readers.options import input_format
-from hausp_bench.data.matching import matching
+from hausp import InputError
+from hausp.internal import input_format
+from hausp_bench.data.generators.matching import matching
+from hausp_bench.data.generators.quest import quest
+from hausp_bench.data.generators.structured import structured
+from hausp_bench.data.generators.utilities import with_utilities
 from hausp_bench.data.prepared import Prepared, Source
-from hausp_bench.data.quest import quest
 from hausp_bench.data.request import Stamp
 from hausp_bench.data.sampling import resized
 from hausp_bench.data.sources import verify
 from hausp_bench.data.spmf import Entries, entries_of, write_copies, write_spmf
-from hausp_bench.data.structured import structured
-from hausp_bench.data.utilities import with_utilities
 from hausp_bench.study.datasets import Dataset, File, Relative, StandIn, Statistics
-from hausp_bench.study.places import data_file, data_record
+from hausp_bench.study.paths import data_file, data_record
 from hausp_bench.study.recipes import Quest, Utilities
 
 _PLAIN_BYTES = b"0123456789[]- \r\nSUtility:"

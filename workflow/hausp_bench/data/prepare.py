@@ -7,13 +7,13 @@ import sys
 from typing import TYPE_CHECKING
 
 import hausp
-from hausp.errors import InputError
-from hausp.sweep import choose_sweep
+from hausp import InputError
+from hausp.internal import choose_sweep
 from hausp_bench.data import sources
 from hausp_bench.data.prepared import Prepared, Source
 from hausp_bench.data.request import Request
 from hausp_bench.study.config import Study
-from hausp_bench.study.places import PREPARED, data_file, data_record
+from hausp_bench.study.paths import PREPARED, data_file, data_record
 from hausp_bench.study.runs import REAL, STAND_IN
 from hausp_bench.study.storage import sha256
 

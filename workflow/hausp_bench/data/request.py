@@ -8,7 +8,7 @@ from hausp_bench.data.sources import find_local, locate
 from hausp_bench.study.config import Study
 from hausp_bench.study.datasets import Dataset, File
 from hausp_bench.study.fields import AUTO, Model
-from hausp_bench.study.places import LIBRARY, PACKAGE
+from hausp_bench.study.paths import LIBRARY, PACKAGE
 from hausp_bench.study.storage import source_hash
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.random import RandomState
 
-from hausp.kernels.layout import Array
+from hausp.internal import Array
 from hausp_bench.data.spmf import Entries, ranks_within
 
 #: The share of the richest sequences that are never repeated.

@@ -7,9 +7,9 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 
-from hausp.errors import InputError
+from hausp import InputError
 from hausp_bench.study.datasets import File
-from hausp_bench.study.places import DATA
+from hausp_bench.study.paths import DATA
 from hausp_bench.study.storage import sha256, slug
 
 

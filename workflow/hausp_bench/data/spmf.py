@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hausp.database import Database
-from hausp.files import replacing
-from hausp.kernels.layout import Array
+from hausp import Database
+from hausp.internal import Array, replacing
 
 _SEQUENCES_AT_ONCE = 10_000
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from hausp.errors import InputError
+from hausp import InputError
 from hausp_bench.gate.tolerances import Tolerances
 from hausp_bench.measuring.machine import is_named
 from hausp_bench.stats.estimates import (

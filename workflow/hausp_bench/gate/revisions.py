@@ -14,18 +14,18 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from hausp.errors import InputError
+from hausp import InputError
 from hausp_bench.analysis.answers import with_answers
-from hausp_bench.analysis.table import write_runs
+from hausp_bench.analysis.runs_csv import write_runs
 from hausp_bench.measuring.blocks import measure_in_turns, prepared_plan
-from hausp_bench.measuring.code import build, outside_fingerprint
+from hausp_bench.measuring.fingerprints import build, outside_fingerprint
 from hausp_bench.measuring.machine import git
 from hausp_bench.measuring.plan import with_referees
 from hausp_bench.measuring.runner import Side
 from hausp_bench.study.config import Study
-from hausp_bench.study.files import DEFAULT_PRESET
 from hausp_bench.study.load import load_study
 from hausp_bench.study.runs import Status
+from hausp_bench.study.yaml_files import DEFAULT_PRESET
 
 _LIBRARY = "miners"
 

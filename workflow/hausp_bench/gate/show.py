@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hausp_bench.gate.compare import Change, Comparison, Line
-from hausp_bench.outputs.formats import Table, as_columns, as_markdown, markdown_text, number
+from hausp_bench.tables.formats import Table, as_columns, as_markdown, markdown_text, number
 
 _SHOWN = {"seconds": ("s", 4), "peak_mib": ("MiB", 1), "candidates": ("candidates", 0)}
 

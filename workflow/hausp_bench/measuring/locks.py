@@ -11,8 +11,8 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
-from hausp.errors import InputError
-from hausp_bench.study.places import STATE
+from hausp import InputError
+from hausp_bench.study.paths import STATE
 from hausp_bench.study.storage import slug
 
 

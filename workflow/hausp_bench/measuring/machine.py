@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 
 from hausp import __version__
-from hausp_bench.study.places import PROJECT
+from hausp_bench.study.paths import PROJECT
 
 _CODE = ("miners", "workflow", "Snakefile")
 _NAMING_KEYS = (("CPU implementer", "CPU part", "CPU variant"), ("model name",), ("cpu", "uarch"))

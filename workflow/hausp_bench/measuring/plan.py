@@ -7,15 +7,15 @@ from fractions import Fraction
 from itertools import product
 from typing import TypeAlias
 
-from hausp.errors import InputError
-from hausp.registry import DEFAULT_MINER, MINERS
+from hausp import InputError
+from hausp.internal import DEFAULT_MINER, MINERS
 from hausp_bench.data.prepared import Prepared
-from hausp_bench.measuring.code import code_fingerprints, keywords_of
+from hausp_bench.measuring.fingerprints import code_fingerprints, keywords_of
 from hausp_bench.measuring.machine import describe_commit, describe_versions
 from hausp_bench.study.config import Study
 from hausp_bench.study.experiments import Experiment, Limits, Repeats
 from hausp_bench.study.fields import AUTO, Model
-from hausp_bench.study.places import data_record
+from hausp_bench.study.paths import data_record
 from hausp_bench.study.points import MAX_LENGTH, MIN_UTILITY, TOP_K, Point
 from hausp_bench.study.storage import fingerprint, slug
 

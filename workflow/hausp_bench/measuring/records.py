@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from pathlib import Path
 
-from hausp.errors import InputError
+from hausp import InputError
 from hausp_bench.measuring.plan import Plan, Task
 from hausp_bench.study.runs import FORMAT, Run, Status
 from hausp_bench.study.storage import save_text

@@ -9,16 +9,16 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from hausp.threshold import spell_xi
+from hausp.internal import spell_xi
+from hausp_bench.measuring.command_miners import extract_figures, fill_template
 from hausp_bench.measuring.digest import Digest, digest_patterns, digest_top
 from hausp_bench.measuring.host import messages
+from hausp_bench.measuring.host.client import Host
 from hausp_bench.measuring.host.messages import Ending, Job
-from hausp_bench.measuring.hosts import Host
 from hausp_bench.measuring.machine import describe_machine
 from hausp_bench.measuring.plan import Plan, Task
-from hausp_bench.measuring.templates import extract_figures, fill_template
 from hausp_bench.study.miners import Miner
-from hausp_bench.study.places import data_file
+from hausp_bench.study.paths import data_file
 from hausp_bench.study.points import MAX_LENGTH, TOP_K
 from hausp_bench.study.runs import FIGURES, FORMAT, Answer, Run, Status
 from hausp_bench.study.storage import save_text, sha256

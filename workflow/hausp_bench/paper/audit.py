@@ -15,14 +15,14 @@ from typing import NamedTuple
 from pydantic import ValidationError
 
 import hausp
-from hausp.threshold import percent
+from hausp.internal import percent
 from hausp_bench.analysis.results import Results
 from hausp_bench.paper.experiments import DESIGNS, PRINTED
 from hausp_bench.paper.losses import Case, case, lost_patterns, small_cases
 from hausp_bench.stats.samples import Sample
 from hausp_bench.study.fields import Model, Xi
 from hausp_bench.study.miners import BUILT_IN
-from hausp_bench.study.places import LIBRARY, data_file
+from hausp_bench.study.paths import LIBRARY, data_file
 from hausp_bench.study.runs import Answer, Run
 from hausp_bench.study.storage import fingerprint, source_hash
 

@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
-from hausp_bench.outputs.formats import interval
 from hausp_bench.paper.experiments import AUTHORS, Design
 from hausp_bench.paper.outcomes import Outcome, decided
 from hausp_bench.stats.estimates import Estimate
 from hausp_bench.stats.samples import Sample, in_turns, ratio
 from hausp_bench.study.miners import BUILT_IN
+from hausp_bench.tables.formats import interval
 
 TIME, MEMORY, CANDIDATES = "seconds", "peak_mib", "candidates"
 WORDS = {TIME: "time", MEMORY: "memory", CANDIDATES: "candidates"}

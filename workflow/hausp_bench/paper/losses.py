@@ -10,7 +10,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import hausp
-from hausp.threshold import Xi
+from hausp.internal import Xi
 from hausp_bench.paper.experiments import PRINTED
 from hausp_bench.study.fields import Model
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 
 from hausp_bench.analysis.results import Results
-from hausp_bench.outputs.report import Section
-from hausp_bench.outputs.templates import render
 from hausp_bench.paper.audit import Audit
 from hausp_bench.paper.experiments import DESIGNS
 from hausp_bench.paper.outcomes import MARGIN
 from hausp_bench.paper.tables import amub_table, claims_table, lost_table
 from hausp_bench.paper.verdicts import headline, judge_all, single_items
+from hausp_bench.report.page import Section
+from hausp_bench.report.templates import render
 from hausp_bench.stats.estimates import CONFIDENCE
 
 

@@ -10,7 +10,7 @@ from hausp_bench.study.config import Study
 
 if TYPE_CHECKING:
     from hausp_bench.analysis.results import Results
-    from hausp_bench.outputs.report import Section
+    from hausp_bench.report.page import Section
 
 
 def tables(study: Study) -> tuple[str, ...]:

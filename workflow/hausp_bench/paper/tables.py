@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from hausp_bench.analysis.results import Results
-from hausp_bench.outputs.formats import Table, interval
 from hausp_bench.paper.audit import Audit
 from hausp_bench.paper.checks import counts, panels
 from hausp_bench.paper.experiments import EHAUSM, SIM, Design
 from hausp_bench.paper.verdicts import Judgement
 from hausp_bench.stats.samples import ratio
+from hausp_bench.tables.formats import Table, interval
 
 
 def claims_table(judgements: Sequence[Judgement]) -> Table:

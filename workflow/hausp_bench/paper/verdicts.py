@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
+from hausp_bench.analysis.grid import data_kind
 from hausp_bench.analysis.results import Results
-from hausp_bench.outputs.grid import data_kind
 from hausp_bench.paper.audit import Audit
 from hausp_bench.paper.checks import WORDS
 from hausp_bench.paper.claims import CLAIMS, Claim

@@ -8,12 +8,12 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from hausp.errors import InputError
+from hausp import InputError
 from hausp_bench.study.datasets import Dataset
 from hausp_bench.study.experiments import Experiment, GivenRepeats, Limits, Repeats
 from hausp_bench.study.fields import Model, Name, Several, Xi
 from hausp_bench.study.miners import BUILT_IN, Miner
-from hausp_bench.study.places import Outputs
+from hausp_bench.study.paths import Outputs
 from hausp_bench.study.points import TOP_K
 from hausp_bench.study.style import Style
 

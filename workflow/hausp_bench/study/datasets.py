@@ -9,8 +9,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from hausp.errors import InputError
-from hausp.readers.options import DESCRIPTIONS
+from hausp import InputError
+from hausp.internal import DESCRIPTIONS
 from hausp_bench.study.fields import AUTO, Amounts, Model, Name, Thresholds, check_known
 from hausp_bench.study.recipes import Quest, Structure, Utilities
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
-from hausp.errors import InputError
+from hausp import InputError
 from hausp_bench.study.fields import Amounts, Model, Name, Several, Thresholds
 from hausp_bench.study.miners import PLACEHOLDERS
 from hausp_bench.study.points import MAX_LENGTH, TOP_K

@@ -10,8 +10,8 @@ from typing import Annotated, Any, Final, Literal, Self, TypeAlias, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
 
-from hausp.errors import InputError, suggestion
-from hausp.threshold import parse_xi, spell_xi
+from hausp import InputError
+from hausp.internal import parse_xi, spell_xi, suggestion
 from hausp_bench.study.storage import update_text
 
 AUTO: Final = "auto"

@@ -9,18 +9,19 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from hausp.errors import InputError, suggestion
+from hausp import InputError
+from hausp.internal import suggestion
 from hausp_bench.study.config import Config, Study
 from hausp_bench.study.datasets import Dataset
+from hausp_bench.study.errors import one_line
 from hausp_bench.study.experiments import Experiment, check_new_column
 from hausp_bench.study.fields import check_known
-from hausp_bench.study.files import Yaml, find_preset, merged, read_yaml
 from hausp_bench.study.miners import BUILT_IN, PLACEHOLDERS
-from hausp_bench.study.mistakes import one_line
-from hausp_bench.study.places import CATALOGUE, CONFIG
+from hausp_bench.study.paths import CATALOGUE, CONFIG
 from hausp_bench.study.points import MAX_LENGTH, MIN_UTILITY, TOP_K
 from hausp_bench.study.runs import FIGURES
 from hausp_bench.study.storage import slug
+from hausp_bench.study.yaml_files import Yaml, find_preset, merged, read_yaml
 
 _USUAL_FIGURES = {"runtime": "seconds", "candidates": "candidates", "memory": "peak_mib"}
 _THRESHOLDS = {"xi", "xi_percent", "min_utility", "min_utility_exact"}

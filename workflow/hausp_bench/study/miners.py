@@ -8,8 +8,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from hausp.errors import InputError
-from hausp.registry import MINERS
+from hausp import InputError
+from hausp.internal import MINERS
 from hausp_bench.study.fields import Model, Name
 from hausp_bench.study.runs import Clock
 

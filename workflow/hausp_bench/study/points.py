@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from hausp.threshold import percent
+from hausp.internal import percent
 from hausp_bench.study.fields import Xi
 
 #: The parameters that change the right answer. Built-in miners take these, and no others.

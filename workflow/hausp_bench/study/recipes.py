@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
-from hausp.errors import InputError
+from hausp import InputError
 from hausp_bench.study.fields import Model
 
 

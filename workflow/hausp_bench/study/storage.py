@@ -7,7 +7,7 @@ import json
 import re
 from pathlib import Path
 
-from hausp.files import write_text
+from hausp.internal import write_text
 
 _SOURCES = (".py", ".html")
 

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import AfterValidator, Field
 
-from hausp.errors import InputError
+from hausp import InputError
 from hausp_bench.study.fields import Model, Name
 
 Scale: TypeAlias = Literal["auto", "log", "linear"]

@@ -18,14 +18,14 @@ from typing import Any
 import psutil
 
 from hausp.meter import MIB, watch_peak
-from hausp_bench.measuring.host.family import shared_out_mib
 from hausp_bench.measuring.host.messages import FIGURES, OUTPUT, Job
+from hausp_bench.measuring.host.process_tree import shared_out_mib
 
 
 def _hausp_mine(*words: object) -> None:
-    from hausp import cli, commands
+    from hausp.cli import build_parser, commands
 
-    commands.mine(cli.build_parser().parse_args(["mine", *map(str, words)]))
+    commands.mine(build_parser().parse_args(["mine", *map(str, words)]))
 
 
 def _import_callable(target: str) -> Callable[..., Any]:

@@ -11,10 +11,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from hausp.meter import MIB
-from hausp_bench.measuring.host.crowding import kept_off, read_load
-from hausp_bench.measuring.host.family import Family
 from hausp_bench.measuring.host.linux import adopt_orphans
 from hausp_bench.measuring.host.messages import Ending, Job
+from hausp_bench.measuring.host.other_load import kept_off, read_load
+from hausp_bench.measuring.host.process_tree import Family
 from hausp_bench.measuring.host.starting import Started
 
 #: What a program that times itself may take on top of the limit, to import and compile.

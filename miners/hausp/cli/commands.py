@@ -1,0 +1,163 @@
+"""What `hausp mine` and `hausp stats` do."""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from hausp.errors import InputError, LimitError
+from hausp.files import replacing
+from hausp.inputs.options import from_arguments
+from hausp.meter import watch_peak
+from hausp.query import Query
+from hausp.reading import import_reader, read
+from hausp.results.plot import Plot, plot_format
+from hausp.results.writers import choose_writer
+from hausp.search.run import Progress
+from hausp.sweep import choose_sweep
+from hausp.threads import available_cores
+from hausp.threshold import percent, spell_xi
+from hausp.warming import rehearse, warm_up
+
+STATS_FORMAT = 1
+
+_KEYWORDS = (
+    *("min_utility", "top_k", "min_support", "min_length", "max_length", "contains"),
+    *("threads", "timeout", "max_patterns"),
+)
+
+
+@contextmanager
+def _advising(arguments: Namespace) -> Iterator[None]:
+    """Add to a limit's message what would make the search smaller, and has not been tried."""
+    try:
+        yield
+    except LimitError as error:
+        flags = ["min_support", "max_length"] if arguments.timeout or not arguments.top_k else []
+        unused = [name for name in ("top_k", *flags) if getattr(arguments, name) is None]
+        advice = "ask for fewer patterns" if arguments.top_k else "raise the threshold"
+        others = " or ".join(f"--{name.replace('_', '-')}" for name in unused)
+        error.add_note(f"{advice}, or use {others}" if others else advice)
+        raise
+
+
+@contextmanager
+def _progress_bar(wanted: bool) -> Iterator[Progress | None]:
+    if not wanted:
+        yield None
+        return
+    from tqdm import tqdm
+
+    shape = "{percentage:3.0f}%|{bar}| {n}/{total_fmt} first items, {elapsed}{postfix}"
+    with tqdm(total=1, bar_format=shape, delay=0.5, leave=False, miniters=0) as bar:
+
+        def show(done: int, total: int, patterns: int) -> None:
+            bar.total = max(total, 1)
+            bar.set_postfix_str(f"{patterns:,} patterns", refresh=False)
+            bar.update(done - bar.n)
+
+        yield show
+
+
+@contextmanager
+def _standard_output() -> Iterator[BinaryIO]:
+    """What was printed cannot be taken back, so an unfinished stream says that it is."""
+    try:
+        yield sys.stdout.buffer
+    except LimitError as error:
+        sys.stdout.buffer.write(f"# INCOMPLETE: {error}\n".encode())
+        raise
+    finally:
+        if not isinstance(sys.exception(), KeyboardInterrupt):
+            sys.stdout.buffer.flush()
+
+
+def _check_paths(arguments: Namespace) -> None:
+    given = (arguments.file, arguments.prices, arguments.output, arguments.stats, arguments.plot)
+    paths = [Path(path).resolve() for path in given if path]
+    for path in paths:
+        if paths.count(path) > 1 and (path.is_file() or not path.exists()):
+            raise InputError(f"{path} is named twice, and would be overwritten")
+
+
+def mine(arguments: Namespace) -> int:
+    query = Query.checked(
+        arguments.xi, arguments.miner, **{name: getattr(arguments, name) for name in _KEYWORDS}
+    )
+    output = None if str(arguments.output) == "-" else arguments.output
+    writer, options = choose_writer(output, arguments.format), from_arguments(arguments)
+    picture = arguments.plot and plot_format(arguments.plot)
+    _check_paths(arguments)
+    import_reader(arguments.file, options)
+    warm_up(query, measured=bool(arguments.stats))
+    show_bar = sys.stderr.isatty() and not arguments.quiet and (output or not sys.stdout.isatty())
+
+    with ExitStack() as stack:
+        stats_file = stack.enter_context(replacing(arguments.stats)) if arguments.stats else None
+        plot_file = stack.enter_context(replacing(arguments.plot)) if arguments.plot else None
+        with _advising(arguments), _progress_bar(bool(show_bar)) as progress:
+            peak, budget = watch_peak(), query.budget(progress)
+            started, cpu_started = time.perf_counter(), time.process_time()
+            with replacing(output) if output else _standard_output() as file:
+                database = read(arguments.file, options, query.threads)
+                if not stats_file:  # Neither the clock nor the timeout counts compiling.
+                    pause = rehearse(query, database._entries.dtype)
+                    started, budget = (
+                        started + pause,
+                        replace(budget, started=budget.started + pause),
+                    )
+                was_read = time.perf_counter()
+                query.question.filters(database)  # Refuse an unknown item before a header is out.
+                sink, plot = writer(database, file), Plot(database, query.miner)
+                outcome = query.run(database, plot.beside(sink) if plot_file else sink, budget)
+                file.flush()
+                finished, cpu_finished = time.perf_counter(), time.process_time()
+        stats: dict[str, Any] = {
+            "format": STATS_FORMAT,
+            "miner": query.miner.name,
+            "xi": spell_xi(outcome.xi),
+            "threads": query.threads,
+            "patterns": outcome.patterns,
+            "candidates": outcome.candidates,
+            "seconds": finished - started,
+            "read_seconds": was_read - started,
+            "mine_seconds": finished - was_read,
+            "cpu_seconds": cpu_finished - cpu_started,
+            "peak_mib": peak.stop(),
+        }
+        if stats_file:
+            stats_file.write(f"{json.dumps(stats, indent=2)}\n".encode())
+        if plot_file:
+            plot.save(plot_file, picture, outcome.patterns)
+    if not arguments.quiet:
+        print(
+            f"{outcome.patterns:,} patterns at xi = {percent(outcome.xi)}, from "
+            f"{outcome.candidates:,} candidates, in {stats['seconds']:.3f} s",
+            file=sys.stderr,
+        )
+    return 0
+
+
+def stats(arguments: Namespace) -> int:
+    database = read(arguments.file, from_arguments(arguments), available_cores())
+    figures = {**database.statistics(), "total_utility": float(database.total_utility)}
+    if arguments.json:
+        print(json.dumps(figures, indent=2))
+        return 0
+    for name, value in figures.items():
+        exact = database.total_utility if name == "total_utility" else value
+        shown = (
+            f"{exact:,.3f}".rstrip("0").rstrip(".") if isinstance(exact, float) else f"{exact:,}"
+        )
+        print(f"{name.replace('_', ' '):<24}{shown}")
+    sys.stdout.flush()  # The rest takes a search.
+    sweep = choose_sweep(database)
+    print(f"{'thresholds to try':<24}{', '.join(map(percent, sweep))}")
+    return 0

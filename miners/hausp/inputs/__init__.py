@@ -1,0 +1,1 @@
+"""What all readers share: options, text encodings, archives and warnings."""

@@ -1,0 +1,147 @@
+"""What a user can tell the readers. The command's flags and the config's keys derive from it."""
+
+from __future__ import annotations
+
+import os
+from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, TypedDict, cast
+
+from hausp.errors import InputError, suggestion
+from hausp.inputs.formats import FORMATS, format_by_name, starts_like_spmf
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class ReadOptions(TypedDict, total=False):
+    sequence: str | int
+    time: str | int
+    clock: str | int
+    item: str | int
+    label: str | int
+    utility: str | int
+    quantity: str | int
+    price: str | int
+    prices: str | os.PathLike[str] | pd.DataFrame
+    count: bool
+    returns: str
+    missing: str
+    strict: bool
+    input_format: str
+    sheet: str
+    no_header: bool
+    encoding: str
+    decimal: str
+    date_format: str
+
+
+class _Option(NamedTuple):
+    #: What `--help` calls the value; None for a switch.
+    value: str | None
+    description: str
+    choices: tuple[str, ...] = ()
+
+
+_OPTIONS = {
+    "sequence": _Option("COLUMN", "says which sequence a row is in"),
+    "time": _Option("COLUMN", "orders the rows; rows at one time form an itemset"),
+    "clock": _Option("COLUMN", "the time of day, where --time has only the date"),
+    "item": _Option("COLUMN", "the items"),
+    "label": _Option("COLUMN", "descriptions to show in place of the items' codes"),
+    "utility": _Option("COLUMN", "each row's utility"),
+    "quantity": _Option("COLUMN", "quantities: times the price if there is one, else the utility"),
+    "price": _Option("COLUMN", "unit prices, in the log or in the price table"),
+    "prices": _Option("FILE", "a separate table of items and their unit prices"),
+    "count": _Option(None, "make each event worth 1, or with --prices its price"),
+    "returns": _Option(
+        "RULE",
+        "drop leaves negative rows out (default); net takes them off earlier purchases",
+        ("drop", "net"),
+    ),
+    "missing": _Option("WORDS", "what a missing cell says, with commas between (default: NA, ...)"),
+    "strict": _Option(None, "refuse a log in place of leaving rows out"),
+    "input_format": _Option(
+        "FORMAT", f"{', '.join(FORMATS)} (default: by the file's ending)", FORMATS
+    ),
+    "sheet": _Option("NAME", "the workbook's sheet, where several could be the log"),
+    "no_header": _Option(None, "the first row is data; name the columns by number, from 1"),
+    "encoding": _Option("NAME", "the text's encoding, if it is neither UTF-8 nor UTF-16"),
+    "decimal": _Option("MARK", "'.' or ',', where the numbers leave it open", (".", ",")),
+    "date_format": _Option("FORMAT", "such as %d/%m/%Y, where the dates leave it open"),
+}
+DESCRIPTIONS = {name: option.description for name, option in _OPTIONS.items()}
+#: The options that mean something for an SPMF file, or for its price table.
+SPMF_OPTIONS = {"input_format", "encoding", "count", "prices"}
+PRICE_TABLE_OPTIONS = {"item", "price", "decimal", "no_header", "sheet", "missing"}
+
+_RIVALS = {"utility": ("quantity", "price", "prices", "count"), "count": ("quantity",)}
+
+
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Give a command its `file` and a flag for each option."""
+    parser.add_argument("file", type=Path, help="an SPMF file, or an event log as a table")
+    group = parser.add_argument_group("reading")
+    for name, option in _OPTIONS.items():
+        text = option.description.replace("%", "%%")
+        if option.value:
+            group.add_argument(flag(name), metavar=option.value, help=text)
+        else:
+            group.add_argument(flag(name), action="store_true", default=None, help=text)
+
+
+def from_arguments(arguments: Namespace) -> ReadOptions:
+    """The options that were given on the command line."""
+    return checked({name: getattr(arguments, name) for name in _OPTIONS})
+
+
+def _checked_value(name: str, value: object) -> object:
+    option = _OPTIONS[name]
+    if option.value is None:
+        if value is not True:
+            raise InputError(f"{name} is true or false, not {value!r}")
+        return value
+    if isinstance(value, bool) or (name != "prices" and not isinstance(value, str | int | float)):
+        raise InputError(f"{name} takes text, not {value!r:.60}")
+    if option.choices and value not in option.choices:
+        known = " or ".join(map(repr, option.choices))
+        raise InputError(f"{flag(name)} is {known}, not {value!r}")
+    return value if name == "prices" else str(value)
+
+
+def checked(given: Mapping[str, object]) -> ReadOptions:
+    """The options that are in force, with numbers as text. Raises if they make no sense."""
+    for name in given.keys() - _OPTIONS.keys():
+        raise InputError(f"unknown option {name!r}; {suggestion(name, _OPTIONS)}")
+    options = {
+        name: _checked_value(name, value)
+        for name, value in given.items()
+        if value is not None and not (value is False and _OPTIONS[name].value is None)
+    }
+    for name, rivals in _RIVALS.items():
+        for rival in rivals:
+            if name in options and rival in options:
+                raise InputError(f"give either {flag(name)} or {flag(rival)}, not both")
+    if "count" in options and "price" in options and "prices" not in options:
+        raise InputError("give either --count or --price; --utility takes a column as it is")
+    if "count" in options and options.get("returns") == "net":
+        raise InputError("with --count no row is a return; give either it or --returns net")
+    return cast(ReadOptions, options)
+
+
+def input_format(path: Path, options: ReadOptions) -> str:
+    """The format that was named, or that the file's ending or the other options imply."""
+    if named := options.get("input_format") or format_by_name(path):
+        return named
+    if options.keys() <= {"encoding"}:
+        return "spmf"
+    if options.keys() & {"sequence", "time"}:
+        return "csv"
+    if not path.is_file():  # A pipe cannot be read twice.
+        return "spmf" if options.keys() <= SPMF_OPTIONS - {"prices"} else "csv"
+    return "spmf" if starts_like_spmf(path, options.get("encoding")) else "csv"

@@ -1,0 +1,55 @@
+"""All that the harness uses of the library, beside its public names. It is not public itself.
+
+Names that need numpy are imported on first use, so that the harness's commands start quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hausp.cli.console import run_command
+from hausp.errors import suggestion
+from hausp.files import replacing, write_text
+from hausp.inputs.options import DESCRIPTIONS, input_format
+from hausp.inputs.text import line_blocks
+from hausp.registry import DEFAULT_MINER, MINERS
+from hausp.threads import available_cores
+from hausp.threshold import Xi, parse_xi, percent, spell_xi
+
+if TYPE_CHECKING:
+    from hausp.kernels.layout import Array
+    from hausp.results.writers import spreadsheet_safe
+    from hausp.sweep import choose_sweep
+    from hausp.warming import compile_ahead
+
+__all__ = [
+    "DEFAULT_MINER",
+    "DESCRIPTIONS",
+    "MINERS",
+    "Array",
+    "Xi",
+    "available_cores",
+    "choose_sweep",
+    "compile_ahead",
+    "input_format",
+    "line_blocks",
+    "parse_xi",
+    "percent",
+    "replacing",
+    "run_command",
+    "spell_xi",
+    "spreadsheet_safe",
+    "suggestion",
+    "write_text",
+]
+_ON_FIRST_USE = {
+    "Array": "kernels.layout",
+    "choose_sweep": "sweep",
+    "spreadsheet_safe": "results.writers",
+    "compile_ahead": "warming",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_FIRST_USE:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"hausp.{_ON_FIRST_USE[name]}"), name)

@@ -1,0 +1,1 @@
+"""Compiles kernels with numba, and runs their cached machine code without it."""

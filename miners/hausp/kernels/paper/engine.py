@@ -1,0 +1,160 @@
+"""The paper's engine: PGrowth and AUCalcu, with one projection per candidate.
+
+HAUSP-PG, its variants, SimEHAUSM and HUSP-SP all run here and differ only in `bounds.py`.
+"""
+
+from hausp.jit.compiler import inline, kernel
+from hausp.jit.intrinsics import prefetch
+from hausp.kernels.filters import narrow
+from hausp.kernels.layout import Array, Bar, EngineWork, Filters, Record, Store, Walk
+from hausp.kernels.paper.bounds import promise
+from hausp.kernels.paper.pruning import (
+    fill_onward,
+    prune_items,
+    restore_items,
+    sort_utilities,
+    sum_widths,
+    weigh_items,
+)
+from hausp.kernels.paper.rules import Bound
+from hausp.kernels.scans import AHEAD, forget_key, next_sequence
+from hausp.kernels.walk import push_child, walker
+
+
+@kernel
+def link_items(entries: Array, next_same: Array, following: Array) -> int:
+    """Chain the positions of each item. `following` starts as one past the end for every item."""
+    for k in range(len(entries) - 1, -1, -1):
+        next_same[k] = following[entries[k].item]
+        following[entries[k].item] = k
+    return 0
+
+
+@kernel
+def collect_heads(ends: Array, node: Record, work: EngineWork) -> None:
+    """File each first end that `sum_widths` marked under its candidate. Head 0 takes the rest."""
+    first = node.first
+    while first < node.last:
+        for k in range(ends[first].after, ends[first].stop):
+            key = 2 * work.entries[k].item
+            if work.opens[k] & 1:
+                file_head(work, key, 1, k, first - node.first)
+            file_head(work, key + 1, work.opens[k] >> 1, k, first - node.first)
+        first = next_sequence(ends, first, node.last)
+
+
+@inline
+def file_head(work: EngineWork, key: int, opens: int, position: int, end: int) -> None:
+    sofar = work.sums.keys[key]
+    slot = sofar.slot * opens
+    work.heads[slot].position, work.heads[slot].end = position, end
+    sofar.slot += slot > 0
+
+
+@inline
+def project(
+    ends: Array, node: Record, key: int, length: int, out: Array, top: int, work: EngineWork
+) -> int:
+    """AUCalcu: write a candidate's instance ends to `out[top:]`, and sum its utility and reach."""
+    entries, sofar = work.entries, work.sums.keys[key]
+    total, total_reach = 0, 0.0
+    for h in range(sofar.slot - sofar.support, sofar.slot):
+        coming = work.heads[min(h + 2 * AHEAD, sofar.slot - 1)]
+        prefetch(entries, coming.position)
+        prefetch(work.next_same, coming.position)
+        prefetch(work.onward, coming.position + 1)
+        prefetch(ends, node.first + coming.end)
+        k, x = work.heads[h].position, node.first + work.heads[h].end
+        stop, earlier, best, reach = ends[x].stop, -1, 0, 0.0
+        while k < stop:
+            itemset = entries[k].itemset
+            while x < node.last and ends[x].stop == stop and ends[x].itemset < itemset:
+                earlier = max(earlier, ends[x].utility)
+                x += 1
+            base = earlier
+            if not key & 1:
+                joins = x < node.last and ends[x].stop == stop and ends[x].itemset == itemset
+                base = ends[x].utility if joins else -1
+            if base >= 0:
+                utility = base + entries[k].utility
+                best = max(best, utility)
+                if k + 1 < stop:
+                    end = out[top]
+                    end.after, end.stop, end.itemset, end.utility = k + 1, stop, itemset, utility
+                    top += 1
+                    onward = work.onward[k + 1]
+                    reach = max(reach, promise(work.rules.bound, utility, onward, length))
+            k = work.next_same[k]
+        total += best
+        total_reach += reach
+    sofar.utility, sofar.reach = total, total_reach
+    return top
+
+
+@kernel
+def leave_root(ends: Array, root: Record, bar: Bar, work: EngineWork) -> None:
+    """The root's tests are the same for all miners; below it, each uses its own bound."""
+    bound = work.rules.bound
+    if bound == Bound.WHOLE:
+        return
+    if bound == Bound.TOP:
+        sort_utilities(ends, root, work)
+    else:
+        weigh_items(ends, root, bar, work)
+        kept = 0  # Weighing has overwritten the list of live items.
+        for item in range(len(work.alive)):
+            work.sums.met[kept] = item
+            kept += work.alive[item]
+    for x in range(root.first, root.last):
+        fill_onward(bound, ends[x], work)
+
+
+@kernel
+def expand(
+    source: Store,
+    node: Record,
+    length: int,
+    stack: Store,
+    frame: Record,
+    bar: Bar,
+    work: EngineWork,
+) -> int:
+    """PGrowth: remove items, screen the children, and evaluate each candidate in turn."""
+    keys, ends = work.sums.keys, source.ends
+    restore_items(frame, work)
+    kept = prune_items(ends, node, length, frame, bar, work)
+    if not kept:
+        return 0
+    frame.size = sum_widths(ends, node, length, bar, work)
+    if length == 0:
+        leave_root(ends, node, bar, work)
+
+    candidates, slot = 0, 1
+    for item in work.sums.met[:kept]:
+        for key in range(2 * item, 2 * item + 2):
+            frequent = keys[key].support >= bar.filters.min_support
+            if frequent and keys[key].reach >= bar.floor[max(length, 1)]:
+                keys[key].slot = slot
+                slot += keys[key].support
+                candidates += 1
+    if candidates:
+        collect_heads(ends, node, work)
+
+    for item in work.sums.met[:kept]:
+        for key in range(2 * item, 2 * item + 2):
+            sofar = keys[key]
+            if sofar.slot:
+                top = project(ends, node, key, length + 1, stack.ends, frame.ends, work)
+                count = top - frame.ends if sofar.reach >= bar.floor[length + 1] else 0
+                if count or sofar.utility > bar.fails[length + 1]:
+                    push_child(stack, frame, key, sofar, count)
+            forget_key(sofar)
+    return candidates
+
+
+@inline
+def narrow_in_place(walk: Walk, length: int, filters: Filters, work: EngineWork) -> None:
+    narrow(work.entries, work.alive, walk.stack, walk.frames, length, filters)
+
+
+engine_search = walker(expand, narrow_in_place)

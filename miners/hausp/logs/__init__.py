@@ -1,0 +1,1 @@
+"""Event logs, from a table's cells to a database."""

@@ -1,0 +1,145 @@
+"""Reads a column as exact numbers, however they are spelt."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from hausp.errors import InputError
+from hausp.kernels.layout import Array
+from hausp.logs.decimals import Decimals
+from hausp.logs.noise import FLOAT_DIGITS, LONG, is_float_spelling, is_long, without_noise
+from hausp.logs.shapes import Shape, narrowed, shapes
+from hausp.logs.tables import Column
+
+_LONGEST = 120
+
+
+def _pattern(mark: str) -> re.Pattern[str]:
+    group, currency = "[, '\u2019]" if mark == "." else "[. '\u2019]", r"(?:\s*[$€£¥₹]\s*)?"
+    return re.compile(
+        rf"(?P<before>{currency}[-+(]?{currency})(?=\{mark}?0)"
+        rf"(?P<digits>(?:(?P<lead>0)0{{0,2}}(?:{group}0{{2,3}})*{group}000|0*)"
+        rf"(?:\{mark}(?P<decimals>0*))?)(?:[eE](?P<exponent>[+-]?0{{1,3}}))?"
+        rf"(?P<after>{currency}[-)]?{currency})"
+    )
+
+
+_PATTERNS = {mark: _pattern(mark) for mark in ".,"}
+#: What stands around a number. Accountants write a loss as (5) or 5-.
+_SIGNS = {"": 1, "+": 1, "-": -1, "()": -1}
+
+
+class Numbers(NamedTuple):
+    """One for each value of a column; 0 for a missing one."""
+
+    exact: Decimals
+    #: Which have all the digits of a float, as a third has. They may be rounded if need be.
+    endless: Array
+
+
+@lru_cache(maxsize=2**12)
+def _match(shape: str, mark: str) -> tuple[re.Match[str], int] | None:
+    """The parts of a number of that shape, and its sign."""
+    found = _PATTERNS[mark].fullmatch(shape) if len(shape) <= _LONGEST else None
+    sign = found and _SIGNS.get(re.sub(r"[^-+()]", "", found["before"] + found["after"]))
+    return (found, sign) if found and sign else None
+
+
+def _readable(shape: Shape, mark: str) -> Array:
+    """Which values are numbers with that decimal mark. Thousands do not begin with a zero."""
+    match = _match(shape.text, mark)
+    if match and match[0]["lead"]:
+        return np.asarray(shape.number(match[0].span("lead")) != 0)
+    return np.full(len(shape.values), bool(match))
+
+
+def is_numeric(column: Column, wanted: Array) -> bool:
+    texts = (shape.text for shape in shapes(column._replace(threads=1), wanted))
+    return all(_match(text, ".") or _match(text, ",") for text in texts)
+
+
+def _decimal_mark(column: Column, wanted: Array | None) -> str:
+    """The mark that some value shows. Where none does, as with 1.234, the user must say."""
+    unclear = None
+    for shape in shapes(column._replace(threads=1), wanted):
+        point, comma = _readable(shape, "."), _readable(shape, ",")
+        if (point != comma).any():
+            return "." if point[(point != comma).argmax()] else ","
+        if unclear is None and point.any() and re.search("[.,]", shape.text):
+            unclear = shape.values[0]
+    if unclear is None:
+        return "."
+    text = column.text(unclear)
+    if "." in text and column.origin.has_points:
+        return "."
+    cause = f"{text!r} may have a decimal mark or a thousands separator"
+    raise column.error(unclear, f"{cause}; say which mark is decimal with --decimal . or ,")
+
+
+def _no_number(column: Column, value: int, mark: str) -> InputError:
+    text = column.text(value)
+    kind = "finite" if re.fullmatch(r"(?i)[+-]?inf(inity)?", text) else "a number"
+    if re.fullmatch(r"[-\d.,]*\d[\d.,]*", text):
+        kind += f" with the decimal mark {mark!r}; --decimal says which it is"
+    elif kind != "finite" and not re.search(r"\d", text):
+        kind += "; if it stands for no value, name it with --missing"
+    return column.error(value, f"the {column.role} {text!r:.40} is not {kind}")
+
+
+def _read(column: Column, mark: str | None, wanted: Array | None) -> tuple[Array, Array]:
+    """Each value's digits, and how many of them are decimals."""
+    mark = "." if column.typed else mark or _decimal_mark(column, wanted)
+    digits, places = np.zeros(len(column.values), np.int64), np.zeros(len(column.values), np.int16)
+    for shape in shapes(column, wanted):
+        match, readable = _match(shape.text, mark), _readable(shape, mark)
+        if not match or not readable.all():
+            raise _no_number(column, shape.values[readable.argmin()], mark)
+        found, sign = match
+        number, exponent = shape.number(found.span("digits")), shape.number(found.span("exponent"))
+        digits = digits.astype(np.result_type(digits, number), copy=False)
+        digits[shape.values] = sign * number
+        exponent *= -1 if "-" in (found["exponent"] or "") else 1
+        places[shape.values] = len(found["decimals"] or "") - exponent
+    return digits, places
+
+
+def _strip_zeros(digits: Array, places: Array, which: Array) -> None:
+    while len(which := which[(digits[which] % 10 == 0) & (places[which] > 0)]):
+        digits[which] //= 10
+        places[which] -= 1
+
+
+def _drop_noise(digits: Array, places: Array) -> Array:
+    """Shorten the numbers that a float has spoilt. Returns which others come from floats."""
+    _strip_zeros(digits, places, np.flatnonzero(is_long(digits, places)))
+    long = is_long(digits, places)
+    for k in np.flatnonzero(long & (np.abs(digits) >= 10**FLOAT_DIGITS)):
+        long[k] = is_float_spelling(Decimal(f"{digits[k]}e-{places[k]}"))
+    if long.any():
+        which = np.flatnonzero(long)
+        values = digits.astype(float) / 10.0 ** places.clip(-100, 300)
+        short = without_noise(values[which], np.abs(values).max())
+        which, short = which[~np.isnan(short)], short[~np.isnan(short)]
+        places[which] = LONG - 2 - np.floor(np.log10(np.maximum(np.abs(short), 1)))
+        digits[which] = np.rint(short * 10.0 ** places[which]).astype(np.int64)
+        _strip_zeros(digits, places, which)
+        long[which] = False
+    # Beside such floats, one that is a few digits shorter is so by chance.
+    nearly = (places > 9) | (places > 4) & (np.abs(digits) >= 10**9)
+    return np.asarray(long | nearly if (long & (np.abs(digits) >= 10**9)).any() else long & False)
+
+
+def read_amounts(column: Column, mark: str | None) -> Numbers:
+    digits, places = _read(column, mark, None)
+    endless = _drop_noise(digits, places)
+    return Numbers(Decimals.aligned(narrowed(digits), places), endless)
+
+
+def read_exactly(column: Column, mark: str | None, wanted: Array) -> Decimals:
+    """With every digit: what is noise in a price is a microsecond in a time."""
+    return Decimals.aligned(*_read(column, mark, wanted))

@@ -1,0 +1,148 @@
+"""The reader of event logs: one row for each item of a sequence at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from hausp.database import Database, Item, entry_type
+from hausp.inputs.options import ReadOptions
+from hausp.inputs.warnings import Oddities
+from hausp.kernels.layout import Array
+from hausp.logs.columns import log_columns
+from hausp.logs.names import Names, note_lookalikes, read_labels, read_names
+from hausp.logs.ordering import changes, chosen, combined, sorting_order
+from hausp.logs.prices import read_prices
+from hausp.logs.sources import read_table
+from hausp.logs.times import Times, ambiguity, read_clocks, read_times
+from hausp.logs.utilities import Ledger
+from hausp.threads import map_ahead
+
+
+class _Log:
+    """The steps from columns to rows of numbers. Each lets go of the text that it has read."""
+
+    def __init__(self, source: Any, kind: str, options: ReadOptions, threads: int) -> None:
+        choose = partial(log_columns, options=options)
+        self.origin, self.columns = read_table(source, kind, options, choose, threads)
+        self.options, self.oddities = options, Oddities(self.origin.source)
+        self.ledger = Ledger(self.origin, options, self.oddities)
+
+    def choose_rows(self) -> None:
+        columns, ledger = self.columns, self.ledger
+        needed = [c for role, c in columns.items() if role not in ("label", "unused_clock")]
+        missing = {column.role: column.missing() for column in needed if column.values.null_count}
+        typed = all(c.typed for c in needed if c.role not in ("sequence", "item"))
+        if typed and "decimal" in self.options and "prices" not in self.options:
+            self.oddities.without_effect("decimal", "no number is stored as text")
+        ledger.add_columns(columns)
+        if "prices" in self.options and (named := ~columns["item"].missing()).any():
+            items = read_names(columns["item"], named)
+            whole = ~np.any([np.zeros_like(named), *missing.values()], axis=0)
+            ledger.add_prices(read_prices(self.options), items.codes, items.names.tolist(), whole)
+        ledger.leave_out_missing(missing, {column.role: column.header for column in needed})
+        ledger.leave_out_negative()
+
+    def names(self, role: str) -> Names:
+        column = self.columns.pop(role)
+        names = read_names(column, self.ledger.kept)
+        note_lookalikes(column, names, self.oddities)
+        return names
+
+    def times(self) -> Times:
+        column, kept = self.columns["time"], self.ledger.kept
+        spelling = self.options.get("date_format")
+        if spelling and column.typed and column.text(column.codes[kept.argmax()]).count("-") > 1:
+            self.oddities.without_effect("date_format", "the times are not stored as text")
+            spelling = None
+        times = read_times(column, kept, spelling, self.options.get("decimal"))
+        if "unused_clock" in self.columns and not times.have_clock:
+            name = self.columns.pop("unused_clock").header
+            self.oddities.remark(f"a day's rows are one itemset; --clock {name!r} would order them")
+        return times
+
+    def moments(self, sequences: Array, times: Times) -> Array:
+        """For each row that is kept, a key that orders by sequence and then by time."""
+        column, kept = self.columns.pop("time"), self.ledger.kept
+        sequences, values = chosen(sequences, kept), chosen(column.codes, kept)
+        (order, first), *others = times.readings.items()
+        moments = combined(sequences, first[values])
+        for other_order, other in others:
+            if len(clash := _clash(moments, combined(sequences, other[values]))):
+                raise ambiguity(column, values[clash], order, other_order)
+        if clock := self.columns.pop("clock", None):
+            keys = read_clocks(clock, kept, self.options.get("decimal"))
+            moments = combined(moments, keys[clock.codes[kept]])
+        return moments
+
+    def aliases(self, items: Names) -> dict[Item, Item]:
+        if "label" not in self.columns:
+            return {}
+        names = items.names.tolist()
+        labels = read_labels(self.columns["label"], items.codes, self.ledger.kept)
+        if not labels:
+            self.oddities.without_effect("label", "its column is empty")
+        return {names[code]: label for code, label in labels.items()}
+
+
+def _clash(keys: Array, other_keys: Array) -> Array:
+    """Two rows that the keys do not put in the same order, or none."""
+    order = sorting_order(keys)
+    differ = np.sign(np.diff(keys[order])) != np.sign(np.diff(other_keys[order]))
+    return np.sort(order[differ.argmax() :][:2]) if differ.any() else order[:0]
+
+
+def _each(threads: int, *steps: Callable[[], Any]) -> list[Any]:
+    return list(map_ahead(lambda step: step(), steps, threads))
+
+
+def read_events(source: Any, kind: str, options: ReadOptions, threads: int) -> Database:
+    log = _Log(source, kind, options, threads)
+    log.choose_rows()
+    threads = log.columns["time"].threads
+    kept = log.ledger.kept  # The ledger changes it in place.
+    times, (sequences, items) = _each(
+        threads, log.times, lambda: (log.names("sequence"), log.names("item"))
+    )
+    moments = log.moments(sequences.codes, times)
+    del times
+    pa.default_memory_pool().release_unused()
+    if options.get("returns") == "net":
+        before = kept.copy()
+        log.ledger.net_returns(combined(sequences.codes[kept], items.codes[kept]), moments)
+        moments = moments[kept[before]]
+    item, sequence = chosen(items.codes, kept), chosen(sequences.codes, kept)
+    order, (utilities, total) = _each(
+        threads, lambda: sorting_order(combined(moments, item)), log.ledger.finish
+    )
+    used = np.zeros(len(items.names), bool)
+    used[item] = True
+    itemset, utility, item, lengths = _each(
+        threads,
+        lambda: np.cumsum(changes(moments[order]), dtype=np.uint32),
+        lambda: utilities.whole[order],
+        lambda: (np.cumsum(used, dtype=np.uint32) - 1)[item[order]],
+        lambda: np.bincount(sequence),
+    )
+    starts = np.append(0, np.cumsum(lengths[lengths > 0]))
+    if not (new_entry := changes(itemset) | changes(item)).all():
+        firsts, repeats = np.flatnonzero(new_entry), np.flatnonzero(~new_entry)
+        row = order[repeats].min() if kept.all() else np.flatnonzero(kept)[order[repeats].min()]
+        what = "an item is twice at one time in a sequence; its utilities are added"
+        log.oddities.add(what, log.origin.place(np.arange(row + 1) == row), len(repeats))
+        itemset, item, utility = (
+            itemset[new_entry],
+            item[new_entry],
+            np.add.reduceat(utility, firsts),
+        )
+        starts -= np.searchsorted(repeats, starts)
+    entries = np.empty(len(item), entry_type(int(item.max()), int(utility.max())))
+    entries["item"], entries["itemset"], entries["utility"] = item, itemset, utility
+    ids, codes = sequences.names[np.flatnonzero(lengths)], items.names[used].tolist()
+    aliases = log.aliases(items)
+    log.oddities.warn()
+    return Database(entries, starts.astype(np.uint32), codes, total, utilities.places, ids, aliases)

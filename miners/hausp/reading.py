@@ -1,0 +1,95 @@
+"""Hands a source to the reader for its format."""
+
+from __future__ import annotations
+
+import codecs
+import os
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from hausp.database import Database
+from hausp.errors import InputError
+from hausp.inputs.formats import format_by_name
+from hausp.inputs.options import (
+    PRICE_TABLE_OPTIONS,
+    SPMF_OPTIONS,
+    ReadOptions,
+    checked,
+    flag,
+    input_format,
+)
+from hausp.inputs.text import declared_encoding
+from hausp.inputs.warnings import Oddities
+from hausp.spmf.reader import read_spmf
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
+
+#: Options that only some formats have a use for, and what to say of the others.
+_ONLY_FOR = {
+    "encoding": ({"spmf", "csv"}, "no text file is read"),
+    "sheet": ({"xlsx"}, "no workbook is read"),
+    "no_header": ({"csv", "xlsx"}, "the columns have names of their own"),
+    "strict": ({"csv", "parquet", "xlsx", "frame"}, "nothing is ever left out of an SPMF file"),
+}
+
+
+def import_reader(path: Path, options: ReadOptions) -> None:
+    """Import what reading `path` needs, so that a clock started afterwards does not count it."""
+    if "prices" in options or input_format(path, options) != "spmf":
+        import_module("hausp.logs.reader")
+
+
+def _path(source: object) -> Path | None:
+    return Path(source) if isinstance(source, str | os.PathLike) else None
+
+
+def _overruled(path: Path, encoding: str) -> str | None:
+    """The encoding that the file declares, if that is another."""
+    declared = declared_encoding(path)
+    with suppress(LookupError, ValueError):
+        if declared and codecs.lookup(encoding).name.split("-")[:2] == declared.split("-")[:2]:
+            return None
+    return declared
+
+
+def _answer_for_options(path: Path | None, kind: str, options: ReadOptions) -> None:
+    """Refuse an option that cannot be followed, and warn of one that has nothing to act on."""
+    if kind == "spmf":
+        usable = {*SPMF_OPTIONS, *_ONLY_FOR, *(PRICE_TABLE_OPTIONS if "prices" in options else ())}
+        for name in sorted(options.keys() - usable):
+            advice = "if it is an event log, use --input-format csv"
+            raise InputError(f"{path}: {flag(name)} does not apply to an SPMF file; {advice}")
+    oddities, kinds = Oddities(path or "the DataFrame"), {kind}
+    if prices := _path(options.get("prices")):
+        kinds.add(format_by_name(prices) or "csv")
+    for name, (users, reason) in _ONLY_FOR.items():
+        if name in options and not users & ({kind} if name == "strict" else kinds):
+            oddities.without_effect(name, reason)
+    if "input_format" in options and not path:
+        oddities.without_effect("input_format", "no file is read")
+    encoding = options.get("encoding") if kind in ("spmf", "csv") and not prices else None
+    if path and encoding and (declared := _overruled(path, encoding)):
+        oddities.without_effect("encoding", f"the file is marked as {declared}")
+    oddities.warn()
+
+
+def read(source: Source, options: ReadOptions, threads: int) -> Database:
+    """Read `source` on at most `threads` threads."""
+    options, path = checked(options), _path(source)
+    kind = input_format(path, options) if path else "frame"
+    _answer_for_options(path, kind, options)
+    if path and kind == "spmf":
+        database = read_spmf(path, options.get("encoding"), threads, "count" in options)
+        if "prices" not in options:
+            return database
+        from hausp.logs.prices import priced
+
+        return priced(database, path, options)
+    from hausp.logs.reader import read_events
+
+    return read_events(source, kind, options, threads)

@@ -1,0 +1,1 @@
+"""Found patterns as objects, text and plots."""

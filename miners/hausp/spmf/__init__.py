@@ -1,0 +1,1 @@
+"""The SPMF format: its reader, its parser kernels and its writer."""

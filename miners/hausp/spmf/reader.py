@@ -1,0 +1,244 @@
+"""The SPMF reader. A kernel parses the text; names, headers and messages are handled here."""
+
+from __future__ import annotations
+
+import re
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from hausp.database import (
+    MAX_ENTRIES,
+    MAX_NAME_BYTES,
+    Database,
+    Item,
+    entry_type,
+    rank_items,
+    sort_itemsets,
+)
+from hausp.errors import InputError
+from hausp.inputs.text import line_blocks, plain_spacing
+from hausp.inputs.warnings import Oddities
+from hausp.jit.loader import Kernel
+from hausp.kernels.layout import ENTRY, INT64_MAX, Array, with_room
+from hausp.logs.noise import text_without_noise
+from hausp.spmf import pieces
+from hausp.spmf.errors import TOO_LARGE, diagnose
+from hausp.spmf.pieces import FIRST_NAME, Piece
+from hausp.threads import map_ahead, map_at_once
+
+_parse = Kernel("hausp.spmf.parser", "parse_spmf")
+_append = Kernel("hausp.spmf.parser", "append_entries")
+_mark = Kernel("hausp.spmf.parser", "mark_items")
+_renumber = Kernel("hausp.spmf.parser", "renumber_items")
+
+_SHORTEST_ITEM = len("1[1] ")
+_EVERYDAY_DECIMALS = 4
+#: Threads pay only for files of some megabytes, and for tasks of about a millisecond.
+_BLOCKS_ALONE, _ENTRIES_FOR_A_THREAD = 32, 2**20
+_ITEM_HEADER = re.compile(rb"@item\s*=\s*(\d{1,100})\s*=(.*)", re.IGNORECASE)
+_COMMENTED_NAME = re.compile(rb"[#%@][^\s\d\[][^\s\[]*\[[\d.]+\]")
+_WARNINGS = {
+    pieces.TRAILER: "a trailer other than SUtility is ignored",
+    pieces.WRONG_CHECKSUM: "SUtility is not the sum of its sequence; the sum is used",
+    pieces.UNTERMINATED: "a line lacks the -2 that others have, and is read as a whole sequence",
+}
+
+
+def read_spmf(
+    path: Path, encoding: str | None = None, threads: int = 1, count: bool = False
+) -> Database:
+    """With `count`, each item is worth 1, whether or not the file gives it a utility."""
+    reader, blocks = _Reader(path, count), line_blocks(path, encoding)
+    for block in islice(blocks, _BLOCKS_ALONE):
+        reader.add(*reader.parse(block))
+    for block, piece in map_ahead(reader.parse, blocks, threads):
+        reader.add(block, piece)
+    database = reader.finish(min(threads, 1 + reader.count // _ENTRIES_FOR_A_THREAD))
+    reader.oddities.warn()
+    return database
+
+
+def _may_be_noisy(piece: Piece) -> bool:
+    kinds = piece.notes["kind"][: piece.state["notes"][0]]
+    doubts = len(kinds) and np.isin(kinds, (pieces.OVERFLOW, pieces.WRONG_CHECKSUM)).any()
+    return bool(doubts or piece.state["decimals"][0] > _EVERYDAY_DECIMALS)
+
+
+class _Reader:
+    """Blocks are parsed on any thread and in any order, and then added in the file's order."""
+
+    def __init__(self, path: Path, counting: bool) -> None:
+        self.path, self.oddities, self.counting = path, Oddities(path), counting
+        # Memory that is never written costs nothing, so reserve what the file could need.
+        room = min(path.stat().st_size // _SHORTEST_ITEM, 2**28) + 4 if path.is_file() else 1
+        self.entries = np.empty(room, entry_type(0, 0))
+        self.starts: list[Array] = [np.zeros(1, np.uint32)]
+        self.lines: list[Array] = []
+        self.spare: list[Piece] = []
+        self.count = self.total = self.decimals = self.largest_item = self.unsorted = 0
+        self.line = 1
+        self.codes: dict[bytes, int] = {}
+        self.names: list[Item] = []
+        self.aliases: dict[Item, str] = {}
+        self.unterminated = self.first_unterminated = 0
+
+    def error(self, line: int, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {cause}")
+
+    def parse(self, block: bytes, total: int = 0, decimals: int = 0) -> tuple[bytes, Piece]:
+        block = plain_spacing(block)
+        piece = self.parse_exactly(block, total, decimals)
+        if _may_be_noisy(piece) and (clean := text_without_noise(block)) != block:
+            return clean, self.parse_exactly(clean, total, decimals)
+        return block, piece
+
+    def parse_exactly(self, block: bytes, total: int, decimals: int) -> Piece:
+        piece = self.empty_piece(block)
+        piece.state["counting"] = self.counting
+        piece.starts[0], piece.state["total"], piece.state["decimals"] = 0, total, decimals
+        _parse(piece)
+        return piece
+
+    def empty_piece(self, block: bytes) -> Piece:
+        """Fresh memory is slow to touch, so a piece that has been added lends its arrays."""
+        try:
+            _, entries, starts, lines, notes, _ = self.spare.pop()
+        except IndexError:
+            entries, notes = np.empty(0, ENTRY), np.empty(0, pieces.NOTE)
+            starts, lines = np.empty(0, np.uint32), np.empty(0, np.uint32)
+        items = len(block) // (len("1 ") if self.counting else _SHORTEST_ITEM) + 2
+        return Piece(
+            text=np.frombuffer(block, np.uint8),
+            entries=with_room(entries, 0, items),
+            starts=with_room(starts, 0, items),
+            lines=with_room(lines, 0, items),
+            notes=with_room(notes, 0, len(block) // (1 if self.counting else 2) + 2),
+            state=np.zeros(1, pieces.PARSE_STATE),
+        )
+
+    def add(self, block: bytes, piece: Piece) -> None:
+        count, sequences, lines, total, decimals, largest, unsorted, notes, _ = piece.state.item()
+        if self.count + count > MAX_ENTRIES:
+            raise InputError(f"{self.path}: more than the limit of {MAX_ENTRIES:,} items")
+        finest = max(decimals, self.decimals)
+        factor, old_factor = 10 ** (finest - decimals), 10 ** (finest - self.decimals)
+        total = total * factor + self.total * old_factor
+        if total > INT64_MAX:  # To find the line, parse again from the total so far.
+            _, piece = self.parse(block, self.total, self.decimals)
+            notes = piece.state["notes"][0]
+        if notes:
+            piece.notes["line"][:notes] += self.line
+            self.read_notes(block, piece, piece.notes[:notes])
+        if old_factor > 1:
+            self.widen(ENTRY)
+            self.entries["utility"][: self.count] *= old_factor
+        self.largest_item, self.unsorted = max(self.largest_item, largest), self.unsorted | unsorted
+        self.append(piece.entries[:count], factor)
+        self.starts.append(piece.starts[1 : sequences + 1] + self.count)
+        self.lines.append(piece.lines[:sequences] + self.line)
+        self.count, self.line = self.count + count, self.line + lines
+        self.total, self.decimals = total, finest
+        self.spare.append(piece)
+
+    def append(self, entries: Array, factor: int) -> None:
+        self.entries = with_room(self.entries, self.count, len(entries))
+        utility = _append(entries, factor, self.entries, self.count)
+        if self.widen(entry_type(FIRST_NAME if self.names else self.largest_item, utility)):
+            self.append(entries, factor)
+
+    def widen(self, form: np.dtype[np.void]) -> bool:
+        """Returns whether the entries were narrower than that."""
+        if narrower := self.entries.itemsize < form.itemsize:
+            wider = np.empty(len(self.entries), form)
+            wider[: self.count] = self.entries[: self.count]
+            self.entries = wider
+        return narrower
+
+    def read_notes(self, block: bytes, piece: Piece, notes: Array) -> None:
+        kind, start, _, _, line = notes[-1].tolist()
+        if kind >= pieces.MALFORMED:
+            raise self.error(line, TOO_LARGE if kind == pieces.OVERFLOW else diagnose(block, start))
+        names = notes[notes["kind"] == pieces.NAME]
+        spans = zip(*(names[field].tolist() for field in ("start", "stop", "line")), strict=True)
+        piece.entries["item"][names["entry"]] = [
+            self.codes.get(block[start:stop]) or self.new_name(block[start:stop], line)
+            for start, stop, line in spans
+        ]
+        for _, start, stop, _, line in notes[notes["kind"] == pieces.COMMENT].tolist():
+            self.read_comment(block[start:stop], line)
+        for kind, what in _WARNINGS.items():
+            lines = notes["line"][notes["kind"] == kind]
+            if len(lines) and kind == pieces.UNTERMINATED:
+                self.unterminated += len(lines)
+                self.first_unterminated = self.first_unterminated or int(lines[0])
+            elif len(lines):
+                self.oddities.add(what, f"line {lines[0]}", len(lines))
+
+    def decode(self, name: bytes, line: int) -> str:
+        if len(name) > MAX_NAME_BYTES:
+            raise self.error(line, f"an item's name is over the limit of {MAX_NAME_BYTES:,} bytes")
+        try:
+            return name.decode()
+        except UnicodeDecodeError:
+            shown = name.decode(errors="replace")
+            raise self.error(
+                line, f"{shown!r} is not UTF-8; name the encoding, as in --encoding cp1252"
+            ) from None
+
+    def new_name(self, name: bytes, line: int) -> int:
+        text = self.decode(name, line)
+        if "]" in text or re.fullmatch(r"-\d+", text) or re.search(r"utility:", text.lower()):
+            raise self.error(line, f"{text!r} is not an item; a space may be missing")
+        if self.counting and re.fullmatch(r"\d+[(:,;].*|-", text):
+            raise self.error(line, f"{text!r:.40} is not an item of a plain sequence")
+        self.codes[name] = FIRST_NAME + len(self.names)
+        self.names.append(int(name) if name.isdigit() else text)
+        return self.codes[name]
+
+    def read_comment(self, comment: bytes, line: int) -> None:
+        if header := _ITEM_HEADER.fullmatch(comment):
+            name = self.decode(header[2], line).strip()
+            if name and self.aliases.setdefault(int(header[1]), name) != name:
+                raise self.error(line, f"@ITEM gives item {int(header[1])} a second name")
+        elif _COMMENTED_NAME.match(comment):
+            what = "a line that starts with #, % or @ is a comment, though it looks like an item"
+            self.oddities.add(what, f"line {line}")
+
+    def finish(self, threads: int) -> Database:
+        if not self.count:
+            raise InputError(f"{self.path}: the file has no sequences")
+        entries, starts = self.entries[: self.count], np.concatenate(self.starts)
+        if 0 < self.unterminated < len(starts) - 1:
+            where = f"line {self.first_unterminated}"
+            self.oddities.add(_WARNINGS[pieces.UNTERMINATED], where, self.unterminated)
+        labels = self.number_items(entries, threads)
+        if self.unsorted or self.names:
+            entries, merged = sort_itemsets(entries)
+            if len(merged):
+                line = np.concatenate(self.lines)[np.searchsorted(starts, merged[0], "right") - 1]
+                what = "an item is twice in one itemset; its utilities are added"
+                self.oddities.add(what, f"line {line}", len(merged))
+                starts = (starts - np.searchsorted(merged, starts)).astype(np.uint32)
+        return Database(entries, starts, labels, self.total, self.decimals, aliases=self.aliases)
+
+    def number_items(self, entries: Array, threads: int) -> Array | list[Item]:
+        """Replace the file's numbers by dense ones in the same order. Returns the labels."""
+        largest = self.largest_item
+        if not self.names and largest < 2**20 + 4 * len(entries):
+            numbers, parts = np.zeros(largest + 1, np.uint32), np.array_split(entries, threads)
+            map_at_once(lambda part: _mark(part, numbers), parts)
+            used = np.flatnonzero(numbers != 0).astype(np.int64)
+            numbers[used] = np.arange(len(used))
+            map_at_once(lambda part: _renumber(part, numbers), parts)
+            return used
+        codes, inverse = np.unique(entries["item"], return_inverse=True)
+        ranks, labels = rank_items(
+            [
+                code if code < FIRST_NAME else self.names[code - FIRST_NAME]
+                for code in codes.tolist()
+            ]
+        )
+        entries["item"] = ranks[inverse]
+        return labels

@@ -1,0 +1,167 @@
+"""Datasets made from files and from each other: utilities, fractions, copies and relatives."""
+
+from collections import Counter, defaultdict
+from math import gcd
+
+import pytest
+
+import hausp
+from dataset_helpers import get, get_all, sequences
+from hausp_bench.study.paths import data_file
+from naive import spmf
+from samples import STAND_IN, WORKED_EXAMPLE
+
+CONTENT = spmf(WORKED_EXAMPLE)
+#: 1,000 sequences, each with an item of its own.
+NUMBERED = [[{5: 1, 7: 2}, {5: 3, 100 + n: 4}] for n in range(1000)]
+PLAIN = "".join(f"5 7 -1 5 {100 + n} -1 -2\n" for n in range(1000))
+
+
+def items_of(database):
+    return [[list(itemset) for itemset in sequence] for sequence in database]
+
+
+def utilities_by_item(database):
+    found = defaultdict(list)
+    for item, utility in (pair for s in database for itemset in s for pair in itemset.items()):
+        found[item].append(utility)
+    return found
+
+
+def test_copies_of_a_file_without_a_final_newline(folder, save):
+    save(CONTENT.strip(), "d.txt")
+    get({"copies": 3, "of": "Base"}, {"Base": {"path": "d.txt"}})
+    assert sequences() == WORKED_EXAMPLE * 3
+
+
+def test_an_event_log_becomes_plain_spmf(folder, save):
+    save("who,time,item,qty\n1,1,b,1\n1,1,a,2\n1,2,a,1\n2,1,b,3\n", "log.csv")
+    save("item,price\na,0.5\nb,2\n", "prices.csv")
+    get({"path": "log.csv", "read": {"sequence": "who", "prices": "prices.csv"}})
+    assert data_file("D").read_text() == spmf([[{1: 10, 2: 20}, {1: 5}], [{2: 60}]])
+
+
+def test_a_plain_file_gets_a_profit_for_each_item_times_a_quantity(folder, save, capsys):
+    save(PLAIN, "d.txt")
+    recipe = {"mean_profit": 40, "max_profit": 500, "max_quantity": 4}
+    made = get({"path": "d.txt", "utilities": recipe, "seed": 8})
+    assert items_of(sequences()) == items_of(NUMBERED)
+    found = utilities_by_item(sequences())
+    for item in (5, 7):
+        assert {utility // gcd(*found[item]) for utility in found[item]} == {1, 2, 3, 4}
+    rare = [found[100 + n][0] for n in range(1000)]
+    assert sum(rare) / 1000 == pytest.approx(40 * 2.5, rel=0.15)
+    assert (made.provenance, made.source) == ("real", "file")
+    assert made.origin == (
+        "d.txt, with profits of 1 to 500 (mean 40) per item times quantities of 1 to 4 (seed 8)"
+    )
+    assert "STAND-IN" not in capsys.readouterr().err
+
+
+def test_a_plain_file_without_the_key_is_told_of_it(folder, save):
+    save(PLAIN, "d.txt")
+    with pytest.raises(hausp.InputError, match=r"utilities: \{\}"):
+        get({"path": "d.txt"})
+
+
+def test_new_utilities_follow_the_seed_alone(folder, save):
+    save(PLAIN, "plain.txt")
+    save(spmf(NUMBERED), "d.txt")
+    made = get_all(
+        {
+            "Base": {"path": "d.txt"},
+            "A": {"path": "plain.txt", "utilities": {}},
+            "B": {"path": "d.txt", "utilities": {}},
+            "C": {"of": "Base", "utilities": {}},
+            "Other": {"of": "Base", "utilities": {}, "seed": 1},
+        }
+    )
+    assert made["A"].sha256 == made["B"].sha256 == made["C"].sha256 != made["Other"].sha256
+
+
+def test_a_profit_may_be_drawn_for_each_occurrence(folder, save):
+    save(spmf(NUMBERED), "d.txt")
+    get({"path": "d.txt", "utilities": {"max_quantity": 1, "profit_per": "occurrence"}})
+    found = utilities_by_item(sequences())[5]
+    assert (min(found), max(found)) == (1, 12)
+    assert sum(found) / len(found) == pytest.approx(3, rel=0.05)
+
+
+def test_fractions_are_nested_and_keep_the_order(folder, save, capsys):
+    save(spmf(NUMBERED), "d.txt")
+    parts = {"Least": 1e-6, "Small": 0.1, "Large": "40%", "All": 1}
+    specs = {name: {"of": "Base", "fraction": part} for name, part in parts.items()}
+    made = get_all(specs | {"Base": {"path": "d.txt"}, "Other": specs["Small"] | {"seed": 1}})
+    least, small, large, whole, other = (
+        [NUMBERED.index(sequence) for sequence in sequences(name)] for name in [*parts, "Other"]
+    )
+    assert [len(part) for part in (least, small, large, other)] == [1, 100, 400, 100]
+    assert set(least) < set(small) < set(large) < set(whole)
+    assert (large, whole) == (sorted(large), list(range(1000)))
+    assert other != small
+    assert (made["Large"].provenance, made["Large"].origin) == ("real", "40% of Base (seed 0)")
+    assert "STAND-IN" not in capsys.readouterr().err
+
+
+def test_the_real_file_then_its_relative_then_a_generator(folder, save, capsys):
+    relative = {"path": "r.txt", "about": "last year's"}
+    specs = {"D": {"path": "d.txt", "relative": relative, "stand_in": STAND_IN}}
+    specs |= {"Half": {"of": "D", "fraction": 0.5}, "Twice": {"of": "Half", "copies": 2}}
+
+    def kinds():
+        return {(made.provenance, made.source) for made in get_all(specs).values()}
+
+    assert kinds() == {("stand-in", "generated")}
+    save(CONTENT, "r.txt")
+    assert kinds() == {("stand-in", "relative")}
+    assert sequences() == WORKED_EXAMPLE
+    assert get_all(specs)["D"].origin == "its relative r.txt (last year's)"
+    assert "STAND-IN: D is made from a related file" in capsys.readouterr().err
+    save(CONTENT, "d.txt")
+    assert kinds() == {("real", "file")}
+
+
+@pytest.mark.parametrize("fallback", [{"stand_in": STAND_IN}, {"relative": {"path": "r.txt"}}])
+def test_stand_ins_can_be_forbidden(folder, save, fallback):
+    save(CONTENT, "r.txt")
+    with pytest.raises(hausp.InputError, match=r"allow_stand_ins is false: .* no file d\.txt"):
+        get({"path": "d.txt"} | fallback, allow_stand_ins=False)
+
+
+def test_a_relative_is_checked(folder, save):
+    save(CONTENT, "r.txt")
+    relative = {"path": "r.txt", "sha256": "a" * 64}
+    with pytest.raises(hausp.InputError, match=r"r\.txt has the checksum"):
+        get({"path": "d.txt", "relative": relative, "stand_in": STAND_IN})
+
+
+def test_a_relative_grows_without_repeating_its_outlier(folder, save):
+    save(spmf([*NUMBERED, [{1: 10_000}]]), "r.txt")
+    get({"path": "d.txt", "relative": {"path": "r.txt", "sequences": 3501}})
+    times = Counter(max(sequence[-1]) for sequence in sequences())
+    assert times.pop(1) == 1
+    assert Counter(times.values()) == {3: 500, 4: 500}
+
+
+@pytest.mark.parametrize(
+    ("spec", "message"),
+    [
+        ({"of": "Sign", "fraction": 40}, "D.fraction must be above 0 and at most 1"),
+        ({"of": "Sign", "fraction": "half"}, "such as 0.4 or 40%, not 'half'"),
+        ({"of": "Sign", "fraction": 0}, "must be above 0"),
+        ({"of": "Sign", "fraction": 0.5, "copies": 2}, "fraction or copies, not both"),
+        ({"of": "Sign"}, "'fraction' or 'utilities' is needed with 'of'"),
+        ({"path": "d.txt", "fraction": 0.5}, "'of' is needed with 'fraction'"),
+        ({"path": "d.txt", "quest": {"sequences": 9}}, "give a path"),
+        ({"quest": {}}, "quest.sequences is missing"),
+        ({"quest": {"sequences": 9, "item": 4}}, "did you mean 'items'"),
+        ({"path": "d.txt", "utilities": {"mean_profit": 20}}, r"above max_profit \(12\)"),
+        ({"path": "d.txt", "relative": {"about": "x"}}, "relative: give a path"),
+        ({"path": "d.txt", "relative": {"path": "r.txt"}}, "neither its relative"),
+        ({"stand_in": {"seed": 1}}, "one of structure, quest and model"),
+    ],
+)
+def test_mistakes_get_one_line(folder, spec, message):
+    with pytest.raises(hausp.InputError, match=message) as caught:
+        get(spec)
+    assert "\n" not in str(caught.value)

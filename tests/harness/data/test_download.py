@@ -1,0 +1,158 @@
+"""Downloads from a server on loopback: retries, mirrors, checksums and what stands in."""
+
+import hashlib
+import threading
+import time
+from email.utils import formatdate
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+
+import hausp
+from dataset_helpers import get
+from hausp_bench.data.prepare import retry_downloads
+from hausp_bench.study.load import load_study
+from hausp_bench.study.paths import data_file, data_record
+from naive import spmf
+from samples import STAND_IN, WORKED_EXAMPLE
+
+CONTENT = spmf(WORKED_EXAMPLE).encode()
+SHA256 = hashlib.sha256(CONTENT).hexdigest()
+
+
+class Handler(BaseHTTPRequestHandler):
+    """`/503,cut,good/d.txt` gives these answers in turn, and then the last one for ever."""
+
+    def do_GET(self):
+        kinds = self.path.split("/")[1].split(",")
+        kind = kinds[min(self.server.asked.count(self.path), len(kinds) - 1)]
+        self.server.asked.append(self.path)
+        if kind == "hang-up":
+            return
+        self.send_response(int(kind) if kind.isdigit() else 200)
+        if self.server.retry_after:
+            self.send_header("Retry-After", self.server.retry_after)
+        if "unsized" not in kind:
+            self.send_header("Content-Length", str(len(CONTENT)))
+        self.end_headers()
+        body = CONTENT[::-1] if "wrong" in kind else CONTENT
+        self.wfile.write(body[:70] if "cut" in kind else body)
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def server(folder, monkeypatch):
+    monkeypatch.setenv("HAUSP_OFFLINE", "0")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as made:
+        made.asked, made.pauses, made.retry_after = [], [], None
+        monkeypatch.setattr("hausp_bench.data.download.sleep", made.pauses.append)
+        threading.Thread(target=made.serve_forever, args=[0.01], daemon=True).start()
+        yield made
+        made.shutdown()
+
+
+def at(server, *kinds, name="d.txt"):
+    first, *others = ({"url": f"http://127.0.0.1:{server.server_port}/{k}/{name}"} for k in kinds)
+    return first | {"sha256": SHA256, "mirrors": others}
+
+
+def online(server, *kinds):
+    return at(server, *kinds) | {"stand_in": STAND_IN}
+
+
+def downloads():
+    return list(Path("data/downloads").glob("*"))
+
+
+@pytest.mark.parametrize("kinds", [["good"], ["unsized"], ["404", "good"], ["403", "good"]])
+def test_addresses_are_tried_in_turn_and_once(server, kinds):
+    for _ in range(2):
+        assert get(online(server, *kinds)).provenance == "real"
+    assert data_file("D").read_bytes() == CONTENT
+    assert server.asked == [f"/{kind}/d.txt" for kind in kinds]
+
+
+@pytest.mark.parametrize("trouble", ["429", "500", "503", "cut", "unsized-cut", "hang-up"])
+def test_trouble_that_passes_is_waited_out(server, trouble):
+    assert get(online(server, f"{trouble},{trouble},{trouble},good")).provenance == "real"
+    assert data_file("D").read_bytes() == CONTENT
+    assert server.pauses == [1, 2, 4]
+
+
+@pytest.mark.parametrize(("header", "pause"), [("7", 7), ("0", 1), ("soon", 1), ("-3", 1)])
+def test_retry_after_is_honoured(server, header, pause):
+    server.retry_after = header
+    assert get(online(server, "429,good")).provenance == "real"
+    assert server.pauses == [pause]
+
+
+def test_retry_after_may_be_a_date(server):
+    server.retry_after = formatdate(time.time() + 100, usegmt=True)
+    get(online(server, "503,good"))
+    assert server.pauses == [pytest.approx(75, abs=25)]
+
+
+def test_a_server_that_wants_an_hour_is_left_for_a_mirror(server, capsys):
+    server.retry_after = "3600"
+    assert get(online(server, "429", "good")).provenance == "real"
+    assert (len(server.asked), server.pauses) == (2, [])
+    assert "asked to wait 3,600 s" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("trouble", ["cut", "503"])
+def test_trouble_that_lasts_keeps_nothing_and_is_loud(server, capsys, trouble):
+    assert get(online(server, trouble)).provenance == "stand-in"
+    assert (len(server.asked), downloads()) == (4, [])
+    assert "STAND-IN: D is generated data" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("kind", ["wrong", "unsized-wrong"])
+def test_a_wrong_checksum_is_an_error_and_no_fallback(server, kind):
+    with pytest.raises(hausp.InputError, match="checksum"):
+        get(online(server, kind, "good"))
+    assert not downloads()
+    assert not data_file("D").exists()
+
+
+def test_a_download_has_the_permissions_of_any_new_file(server, save):
+    get(online(server, "good"))
+    assert [file.stat().st_mode for file in downloads()] == [save("").stat().st_mode]
+
+
+def test_offline_asks_nobody(server, monkeypatch):
+    monkeypatch.setenv("HAUSP_OFFLINE", "1")
+    spec = online(server, "good") | {"relative": at(server, "good", name="r.txt")}
+    assert get(spec).source == "generated"
+    retry_downloads(load_study("paper"))
+    assert not server.asked
+
+
+def test_each_run_takes_the_best_source_that_it_can_get(server):
+    spec = online(server, "404,404,404,404,good")
+    spec |= {"relative": at(server, "404,good", name="r.txt")}
+    assert get(spec).source == "generated"
+
+    def is_replaced():
+        retry_downloads(load_study("paper"))
+        return not data_record("D").exists()
+
+    assert is_replaced()
+    assert get(spec).source == "relative"
+    assert not is_replaced()
+    assert is_replaced()
+    assert get(spec).source == "file"
+    assert not is_replaced()
+
+
+def test_a_local_file_comes_first_and_is_checked(folder, server, save, monkeypatch):
+    monkeypatch.setenv("HAUSP_DATA", f"nowhere:{folder}")
+    save(CONTENT, "d.txt")
+    assert get(online(server, "good")).origin == "d.txt"
+    save(CONTENT[:-1], "d.txt")
+    with pytest.raises(hausp.InputError, match="checksum"):
+        get(online(server, "good"))
+    assert not server.asked

@@ -1,0 +1,297 @@
+"""One run: outside miners that behave, and that do not."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import closing
+from pathlib import Path
+
+import psutil
+import pytest
+
+from hausp_bench.analysis.answers import with_answers
+from hausp_bench.measuring.digest import digest_patterns, digest_top
+from hausp_bench.measuring.host.other_load import Reading, kept_off
+from hausp_bench.measuring.machine import is_named, name_processor
+from hausp_bench.measuring.records import as_row
+from hausp_bench.measuring.runner import Runner
+from naive import spmf
+from samples import EXPLOSIVE, HAUSP, WORKED_EXAMPLE, plan_here, write_config
+
+#: Starts a plain child and a daemon, which has a session of its own and no parent.
+SPAWN = """
+import os, subprocess, sys, time
+sleep = [sys.executable, "-c", "import time; time.sleep(600)"]
+pids = [os.getpid(), subprocess.Popen(sleep).pid]
+if not os.fork():
+    print(subprocess.Popen(sleep, start_new_session=True).pid, file=open("pids", "a"), flush=True)
+    os._exit(0)
+os.wait()
+print(*pids, file=open("pids", "a"), flush=True)
+"""
+HOG = "import time; b = bytearray(b'x') * 300 * 2**20; sum(range(10**7)); time.sleep(0.3)"
+
+
+@pytest.fixture
+def take(save, folder):
+    def one(spec=None, database=WORKED_EXAMPLE, ask=None, times=1, **limits):
+        """The last run of the miner, checked against a referee's."""
+        save(spmf(database), "a $(file).txt")
+        miners = {"mine": spec} if spec else {}
+        experiment = {"datasets": ["D"], "miners": list(miners) or ["surplus"]}
+        write_config(
+            {"D": {"path": "a $(file).txt", "xi": "12%"}},
+            miners=miners,
+            experiments={"one": experiment | (ask or {})},
+            limits={"seconds": 60} | limits,
+        )
+        plan = plan_here()
+        tasks = [*plan.tasks[1:], *plan.tasks[:1] * times]
+        with closing(Runner(plan)) as runner:
+            return with_answers([as_row(plan, task, runner.take(task)) for task in tasks])[-1]
+
+    return one
+
+
+def python(code, *arguments, **spec):
+    return {"command": [sys.executable, "-c", code, *arguments], **spec}
+
+
+def survivors(pids):
+    def running(pid):
+        try:
+            return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    return [pid for pid in map(int, pids) if running(pid)]
+
+
+def test_a_command_and_a_callable_give_the_built_in_digest(take, save):
+    save("import hausp\ndef mine(path, xi):\n    return hausp.mine(path, xi)\n", "own.py")
+    words = [*HAUSP, "mine", "{input}", "--xi", "{xi_percent}%", "-o", "{output}"]
+    command = {"command": words, "extract": {"candidates": r"from (\d+) candidates"}}
+    runs = [take(), take(command), *(take({"callable": f"{m}:mine"}) for m in ("own.py", "own"))]
+    assert len({(run.patterns, run.candidates, run.digest) for run in runs}) == 1
+    assert (runs[0].patterns, [run.clock for run in runs[:3]]) == (11, ["own", "process", "own"])
+
+
+def test_figures_come_from_the_output(take):
+    extract = {"patterns": r"found (\S+)", "seconds": r"in (\S+) s", "candidates": r"m=(\d+)"}
+    printed = "print('found 1,234 in 7.5 s m={min_utility} depth 2.5')"
+    run = take(python(printed, extract=extract | {"depth": r"depth (\S+)"}))
+    assert (run.patterns, run.seconds, run.candidates) == (1234, 7.5, 36)
+    assert (run.digest, run.answer, run.extracted) == ("", "differs", {"depth": 2.5})
+
+
+@pytest.mark.parametrize("ask", [{"xi": "12.8%"}, {"min_utility": 38.4}])
+def test_the_exact_placeholder_is_not_rounded(take, ask):
+    extract = {"up": r"^(\S+)", "exact": r" (\S+) ", "share": r"(\S+)$"}
+    spec = {"command": "echo {min_utility} {min_utility_exact} {xi}", "extract": extract}
+    assert take(spec, ask=ask).extracted == {"up": 39, "exact": 38.4, "share": 0.128}
+
+
+def test_a_miner_that_is_given_an_output_must_answer(take):
+    assert take({"command": "true {input} {xi} {output}"}).answer == "differs"
+    assert take({"command": "touch {output}"}).answer == "differs"
+    assert take({"command": "touch {output}"}, ask={"xi": "99%"}).answer == "agrees"
+    assert take({"command": "true {input} {xi}"}).answer == "unchecked"
+
+
+def test_parameters_reach_commands_and_callables_and_the_check(take, save):
+    ask = {"sweep": {"top_k": [5], "max_length": [2], "mode": ["a b; $(touch pwned)"]}}
+    save(
+        "import hausp\ndef mine(path, xi, top_k, max_length, mode):\n"
+        "    assert xi is None and mode.startswith('a b;')\n"
+        "    return hausp.mine(path, top_k=top_k, max_length=max_length)\n",
+        "own.py",
+    )
+    assert take({"callable": "own.py:mine"}, ask=ask).answer == "agrees"
+    words = ["sh", "-c", 'test "$0" = "a b; \\$(touch pwned)" && exec "$@"', "{mode}", *HAUSP]
+    words += ["mine", "{input}", "--top-k", "{top_k}", "--max-length"]
+    assert take({"command": [*words, "{max_length}"]}, ask=ask).answer == "agrees"
+    assert (
+        take(
+            {"command": [*words, "{max_length}0"]},
+            ask=ask | {"sweep": ask["sweep"] | {"max_length": [1]}},
+        ).answer
+        == "differs"
+    )
+    assert not Path("pwned").exists()
+
+
+@pytest.mark.parametrize(
+    ("ending", "limits", "status"),
+    [
+        ("", {}, "ok"),
+        ("time.sleep(600)", {"seconds": 3}, "timeout"),
+        ("b = bytearray(b'x') * 2**29; time.sleep(600)", {"memory_mib": 200}, "memory"),
+        ("while True: print('x' * 10000)", {"output_mib": 1}, "output"),
+        ("sys.exit(3)", {}, "crash"),
+        ("os.kill(0, 9)", {}, "crash"),
+    ],
+)
+def test_a_bad_miner_costs_one_row_and_leaves_no_process(take, ending, limits, status):
+    assert take(python(SPAWN + ending), **limits).status == status
+    pids = Path("pids").read_text().split()
+    assert len(pids) == 3
+    assert not survivors(pids)
+
+
+def test_limits_hold_for_a_miner_that_ends_before_the_first_sample(take):
+    assert take({"command": "head -c 2000 /dev/zero"}, output_mib=0.001).status == "output"
+    assert take({"command": "true"}, seconds=1e-6).status == "timeout"
+
+
+@pytest.mark.parametrize(
+    ("spec", "detail"),
+    [
+        ({"command": "no-such-miner {input}"}, "no-such-miner"),
+        (python("pass", extract={"patterns": r"(\d+)"}), "matches nothing"),
+        (python("open(r'{output}', 'w').write('1 2 3')"), "#UTIL"),
+        ({"callable": "no_such_module:mine"}, "No module named"),
+    ],
+)
+def test_a_crash_says_why(take, spec, detail):
+    run = take(spec)
+    assert run.status == "crash"
+    assert detail in run.detail
+
+
+def test_callables_and_built_in_miners_have_the_same_limits(take, save):
+    save("def mine(path, xi):\n    while True: pass\n", "own.py")
+    assert take({"callable": "own.py:mine"}, seconds=0.3).status == "timeout"
+    low = {"xi": "1%"}
+    assert take(None, EXPLOSIVE, low, seconds=0.05, output_mib=5000).status == "timeout"
+    assert take(None, EXPLOSIVE, low, output_mib=1).status == "output"
+
+
+@pytest.mark.parametrize(
+    ("start", "imports"),
+    [
+        ("", 2),
+        ("import threading, time\nthreading.Thread(target=time.sleep, args=[99]).start()", 4),
+        ("def warm_up():\n    import multiprocessing as m; m.set_start_method('fork')", 4),
+    ],
+)
+def test_a_callable_is_imported_once_if_it_can_be_forked(take, save, start, imports):
+    body = (
+        "calls = []\ndef mine(path, xi):\n    assert not calls\n    calls.append(1)\n    return []"
+    )
+    save(f"print(1, file=open('imports', 'a'), flush=True)\n{start}\n{body}\n", "own.py")
+    assert take({"callable": "own.py:mine"}, times=3).status == "ok"
+    assert len(Path("imports").read_text().split()) == imports  # The first is a trial.
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        f"exec({HOG!r})",
+        f"subprocess.run([sys.executable, '-c', {HOG!r}])",
+        f"fork = multiprocessing.Process(target=exec, args=[{HOG!r}]); fork.start(); fork.join()",
+    ],
+    ids=["itself", "a program", "a fork"],
+)
+def test_a_callables_memory_and_cpu_time_include_its_children(take, save, work):
+    head = "import multiprocessing, subprocess, sys\ndef mine(path, xi):\n"
+    save(f"{head}    {work}\n    return []\n", "own.py")
+    run = take({"callable": "own.py:mine"})
+    assert run.peak_mib == pytest.approx(300, rel=0.1)
+    assert run.cpu_seconds > 0.02
+
+
+def test_a_commands_memory_counts_each_page_once(take):
+    forks = "import os, time; b = bytearray(b'x') * 200 * 2**20\n"
+    forks += "for _ in range(4):\n    if not os.fork(): break\ntime.sleep(0.5)"
+    run = take(python(forks), memory_mib=500)
+    assert (run.status, run.peak_mib) == ("ok", pytest.approx(215, rel=0.1))
+    two = {
+        "command": [
+            "sh",
+            "-c",
+            '"$@" & "$@"; wait',
+            "sh",
+            sys.executable,
+            "-c",
+            HOG + "; time.sleep(2)",
+        ]
+    }
+    assert take(two).peak_mib == pytest.approx(620, rel=0.1)
+    assert 0.3 < take({"command": "true"}).peak_mib < 5
+
+
+def test_a_miner_dies_with_a_harness_that_is_killed(folder, save):
+    script = "sleep 600 & echo $$ $! > pids.new; mv pids.new pids; wait"
+    save(spmf(WORKED_EXAMPLE), "d.txt")
+    miners = {"m": {"command": ["sh", "-c", script]}}
+    write_config({"D": {"path": "d.txt", "xi": "12%"}}, ["m"], miners=miners)
+    command = [sys.executable, "-m", "hausp_bench", "bench", "--preset", "paper"]
+    with subprocess.Popen(command, start_new_session=True) as harness:
+        while not Path("pids").exists():
+            assert harness.poll() is None
+            time.sleep(0.05)
+        os.killpg(harness.pid, signal.SIGKILL)
+    pids, deadline = Path("pids").read_text().split(), time.monotonic() + 20
+    while survivors(pids) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not survivors(pids)
+
+
+@pytest.mark.parametrize(
+    ("idle", "cpu", "threads", "waited"),
+    [
+        ([0, 1], 1, 1, 0),  # Alone.
+        ([0, 0], 1, 1, 0),  # Something else had the other core.
+        ([1, 0], 0, 1, 0),  # It slept, while something else ran.
+        ([0, 0.8], 1.2, 2, 0),  # Its threads waited for each other.
+        ([0, 0], 2, 8, 0),  # It has more threads than there are cores.
+        ([0, 0], 0.4, 1, 0.6),
+        ([0, 0], 1.3, 2, 0.35),
+    ],
+)
+def test_only_other_load_counts_as_being_kept_off_the_processor(idle, cpu, threads, waited):
+    before, after = Reading(0, [0, 0], 0, 0), Reading(1, idle, 0, 0)
+    assert kept_off(before, after, cpu, threads) == pytest.approx(waited)
+
+
+def test_a_busy_machine_is_noticed(take):
+    spin = [sys.executable, "-c", "import time\nwhile time.process_time() < 30: pass"]
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    try:
+        with subprocess.Popen(spin) as load:
+            run = take(python("sum(range(10**7))"))
+            load.kill()
+    finally:
+        os.sched_setaffinity(0, allowed)
+    assert run.disturbed
+
+
+def test_processors_without_a_model_name_are_told_apart():
+    arm = "processor : 0\nCPU implementer : 0x41\nCPU part : {}\n"
+    assert name_processor(arm.format("0xd0c")) != name_processor(arm.format("0xd40"))
+    assert name_processor("model name\t: AMD EPYC\nmodel name\t: AMD EPYC") == "AMD EPYC"
+    machines = ("AMD EPYC, 2 cores", "aarch64, 2 cores", "unnamed mips, 2 cores")
+    assert list(map(is_named, machines)) == [True, False, False]
+
+
+def test_the_digest_ignores_order_and_spelling_and_nothing_else(save):
+    def digest(text):
+        return digest_patterns(save(text))
+
+    plain = digest("1 2 -1 3 -1 #UTIL: 40 #SUP: 2\n4 -1 #UTIL: 7\n")
+    assert digest("title\n4 -1 -2\t#UTIL:7.0\r\n2 1 -1 3 #SUP: 2 #UTIL: 40") == plain
+    for other in ("1 -1 2 3 -1 #UTIL: 40", "3 -1 1 2 -1 #UTIL: 40", "1 2 -1 3 -1 #UTIL: 400"):
+        assert digest(f"{other}\n4 -1 #UTIL: 7\n") != plain
+
+
+def test_ties_at_the_last_place_may_fall_either_way(save):
+    def digest(*lines):
+        return digest_top(save("\n".join(lines)), 3, average=True).text
+
+    best, a, b, c = "1 -1 #UTIL: 9", "2 -1 #UTIL: 5", "3 -1 #UTIL: 5", "2 3 -1 #UTIL: 10"
+    assert digest(best, a, b) == digest(c, a, best) == digest(best, a, b, c)
+    wrong = [(best, a), (best, a, a), (a, b, c), (best, a, b, "4 -1 #UTIL: 1"), ("7" + best, a, b)]
+    assert digest(best, a, b) not in [digest(*lines) for lines in wrong]

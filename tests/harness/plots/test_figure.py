@@ -1,0 +1,260 @@
+"""What a figure shows, read back from matplotlib."""
+
+import re
+
+import numpy as np
+import pytest
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.image import imread
+
+from hausp import HauspWarning, InputError
+from hausp_bench.plots.figure import draw_figure
+from hausp_bench.plots.scales import Span, labels
+from studies import AWKWARD, MINE, results_of
+
+TWO_DATASETS = [
+    {"dataset": dataset, "miner": miner, "xi": xi, "seconds": seconds}
+    for dataset, slow in (("A", 2), ("B", 500))
+    for miner, seconds in (("hausp-pg", 1), ("mine", slow))
+    for xi in (0.01, 0.02)
+]
+
+
+@pytest.fixture
+def drawn(folder, monkeypatch):
+    """Takes what `results_of` does, and gives the figure."""
+    saved = []
+    monkeypatch.setattr(Figure, "savefig", lambda self, *_, **__: saved.append(self))
+
+    def draw(*arguments, **options):
+        draw.results = results_of(*arguments, **options)
+        draw_figure(draw.results, "f", folder)
+        return saved[-1]
+
+    return draw
+
+
+def titles(figure):
+    return [axes.get_title("left").replace("\n", " ") for axes in figure.axes]
+
+
+def legend(figure):
+    return [text.get_text() for text in figure.legends[0].texts]
+
+
+def notes(figure):
+    return figure.get_supxlabel().replace("\n", " ")
+
+
+def curves(axes):
+    named = [line for line in axes.lines if not line.get_label().startswith("_child")]
+    return {line.get_label(): line.get_xydata().round(9).tolist() for line in named}
+
+
+def ticks(axes):
+    return [label.get_text() for label in axes.get_xticklabels()]
+
+
+def test_panels_come_in_the_experiments_order_and_name_their_stand_ins(drawn):
+    kinds = {"A": "", "B": "relative"}
+    points = [p | {"provenance": "stand-in", "source": kinds[p["dataset"]]} for p in TWO_DATASETS]
+    figure = drawn([*points, {"dataset": "C", "miner": "mine"}], {"datasets": ["B", "A", "C"]})
+    assert titles(figure) == ["(a) B [relative stand-in]", "(b) A [generated stand-in]", "(c) C"]
+    assert legend(figure) == ["HAUSP-PG", AWKWARD]
+
+
+@pytest.mark.parametrize(
+    ("points", "asked", "kind"),
+    [
+        (TWO_DATASETS, "auto", "log"),
+        (
+            [point | {"seconds": min(point["seconds"], 3)} for point in TWO_DATASETS],
+            "auto",
+            "linear",
+        ),
+        (TWO_DATASETS, "linear", "linear"),
+    ],
+)
+def test_all_panels_have_one_kind_of_axis(drawn, points, asked, kind):
+    figure = drawn(points, style={"y_axis": asked, "x_axis": "log"})
+    assert [(a.get_xscale(), a.get_yscale()) for a in figure.axes] == [("log", kind)] * 2
+
+
+def test_a_mark_is_the_typical_time_and_its_bar_the_interval(drawn):
+    [axes] = drawn([{"xi": 0.012}], noise=0.1).axes
+    value, low, high = drawn.results.samples[0].typical("seconds")
+    assert low < value < high
+    assert curves(axes) == {"Surplus": [[1.2, pytest.approx(value)]]}
+    assert [[1.2, low], [1.2, high]] in [line.get_xydata().tolist() for line in axes.lines]
+
+
+def test_a_count_of_zero_stays_on_a_logarithmic_axis(drawn):
+    points = [{"xi": xi, "patterns": n} for xi, n in ((0.01, 5000), (0.02, 3), (0.03, 0))]
+    [axes] = drawn(points, {"figures": {"f": ["patterns"]}}).axes
+    assert axes.get_yscale() == "symlog"
+    assert axes.get_ylim()[0] < 0 == axes.get_yticks()[0]
+
+
+def test_failures_lie_apart_above_the_data(drawn):
+    miners = ["surplus", "hausp-pg", "simehausm", "ehausm", "husp-sp", "mine"]
+    points = [{"miner": miner, "xi": xi} for miner in miners for xi in (0.001, 0.01)]
+    points = [point | {"status": "timeout"} if point["xi"] < 0.01 else point for point in points]
+    points[0] |= {"status": "memory"}
+    figure = drawn(points)
+    [axes] = figure.axes
+    filled = [line for line in axes.lines if line.get_marker() != "None" and line.get_mew() == 0]
+    places = {tuple(line.get_transform().transform(line.get_xydata()[0])) for line in filled}
+    assert len(places) == len(miners)
+    assert min(y for _, y in places) > axes.transData.transform((1, 1))[1]
+    assert [text.get_text() for text in axes.texts] == ["M"]
+    assert "did not finish: time limit, M memory limit" in notes(figure)
+
+
+def test_curves_that_coincide_all_show_between_their_marks(folder):
+    miners = {"hausp-pg": "#D55E00", "simehausm": "#0072B2", "husp-sp": "#009E73"}
+    points = [{"miner": miner, "xi": xi} for miner in miners for xi in (0.01, 0.02)]
+    draw_figure(results_of(points), "f", folder)
+    image = imread(folder / "f.png")[40:, :, :3]  # Below the legend.
+    middle = image[:, image.shape[1] // 2]
+    for colour in miners.values():
+        assert np.abs(middle - to_rgb(colour)).max(axis=1).min() < 0.25
+
+
+def test_mixed_clocks_and_wrong_answers_are_noted(drawn):
+    points = [{"clock": "own"}, {"miner": "hausp-pg", "clock": "process", "answer": "differs"}]
+    figure = drawn(points)
+    assert "whole process, start-up included: HAUSP-PG." in notes(figure)
+    assert legend(figure)[-1] == "wrong answer"
+    assert notes(drawn([point | {"clock": "process"} for point in points])) == ""
+    assert notes(drawn(points, style={"notes": False})) == ""
+
+
+def test_sizes_get_round_ticks(drawn):
+    sizes = (9976, 79718, 159436, 239154, 318872, 398590)
+    [axes] = drawn([{"dataset": f"D{n}", "sequences": n} for n in sizes], {"x": "size"}).axes
+    assert [x for x, _ in curves(axes)["Surplus"]] == list(sizes)
+    assert ticks(axes) == ["0", "100k", "200k", "300k", "400k"]
+
+
+@pytest.mark.parametrize(
+    ("span", "expected"),
+    [
+        (Span(0.008, 3, log=True), "0.01 0.1 1"),
+        (Span(0.15, 2.5, log=True), "0.2 0.5 1 2"),
+        (Span(3900, 4450, log=True), "3,900 4,000 4,100 4,200 4,300 4,400"),
+        (Span(1, 1e12, log=True), "1 1k 1M 1G 1T"),
+        (Span(0, 0.33, log=False), "0 0.1 0.2 0.3"),
+    ],
+)
+def test_ticks_are_round(span, expected):
+    assert labels(span.round_ticks(6, whole=False)) == expected.split()
+
+
+def test_top_k_is_an_axis_and_other_parameters_make_variants(drawn):
+    points = [{"parameters": {"top_k": k}} for k in ("100", "20")]
+    points += [
+        {"miner": "mine", "parameters": {"top_k": k, "prune": prune}, "seconds": seconds}
+        for k in ("100", "20")
+        for prune, seconds in (("off", 3), ("on", 2))
+    ]
+    sweep = {"top_k": [20, 100], "prune": ["on", "off"]}
+    experiment = {"sweep": sweep, "labels": {"mine": "M"}}
+    [axes] = drawn([point | {"xi": None} for point in points], experiment).axes
+    assert list(curves(axes).items()) == [
+        ("Surplus", [[20, 1], [100, 1]]),
+        ("M, prune = on", [[20, 2], [100, 2]]),
+        ("M, prune = off", [[20, 3], [100, 3]]),
+    ]
+
+
+def test_a_parameter_that_changes_the_question_makes_panels(drawn):
+    points = [{"parameters": {"max_length": n}, "seconds": int(n)} for n in ("10", "2")]
+    figure = drawn(points, {"sweep": {"max_length": [2, 10]}})
+    assert titles(figure) == ["(a) A, max. length = 2", "(b) A, max. length = 10"]
+    assert [curves(axes)["Surplus"] for axes in figure.axes] == [[[1, 2]], [[1, 10]]]
+
+
+def test_words_are_an_axis_and_a_miner_without_the_parameter_is_level(drawn):
+    orders = ["none", "$b$", "a"]
+    points = [{"miner": "mine", "parameters": {"order": order}} for order in sorted(orders)]
+    figure = drawn([*points, {"seconds": 4}], {"sweep": {"order": orders}, "x": "order"})
+    assert ticks(figure.axes[0]) == orders
+    assert curves(figure.axes[0])["Surplus"] == [[0, 4], [1, 4]]
+    assert "level line" in notes(figure)
+
+
+def test_threads_are_an_axis(drawn):
+    points = [{"threads": n, "seconds": 4 / n} for n in (1, 2, 4)] + [{"miner": "hausp-pg"}]
+    figure = drawn(points, {"x": "threads", "threads": [1, 2, 4]})
+    assert titles(figure) == ["A, ξ = 1%"]
+    assert curves(figure.axes[0]) == {
+        "Surplus": [[1, 4], [2, 2], [4, 1]],
+        "HAUSP-PG": [[0, 1], [1, 1]],
+    }
+
+
+def test_an_extracted_figure_over_absolute_thresholds(drawn):
+    points = [
+        {
+            "miner": "c",
+            "xi": u / 1000,
+            "parameters": {"min_utility": str(u)},
+            "extracted": {"gain": g},
+        }
+        for u, g in ((30, -1), (40, 2))
+    ]
+    figure = drawn(
+        [*points, {"parameters": {"min_utility": "30"}, "xi": 0.03}],
+        {"min_utility": [30, 40], "figures": {"f": ["gain"]}},
+        miners={"c": {"command": "c {xi}", "extract": {"gain": "(.*)"}}},
+        style={"axis_labels": {"gain": "Gain ($)"}},
+    )
+    [axes] = figure.axes
+    assert curves(axes) == {"c": [[30, -1], [40, 2]]}
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Minimum utility", "Gain ($)")
+
+
+@pytest.mark.parametrize(
+    "points",
+    [[{"experiments": "other"}], [{"status": "crash"}], [{"seconds": 0}], [{"xi": None}]],
+    ids=["no runs", "no values", "no time", "no threshold"],
+)
+def test_a_table_with_nothing_to_show_still_gives_a_figure(drawn, points):
+    assert drawn(points, {"miners": ["surplus"], "datasets": ["A"]}).get_figheight() > 0
+
+
+def test_the_style_reaches_the_files(folder):
+    style = {"width": "8.5cm", "font": "serif", "font_size": 8, "greyscale": True}
+    points = [*TWO_DATASETS[:-1], TWO_DATASETS[-1] | {"answer": "differs"}]
+    draw_figure(results_of(points, style=style), "f", folder)
+    pdf, image = (folder / "f.pdf").read_bytes(), imread(folder / "f.png")
+    assert float(re.search(rb"MediaBox \[ 0 0 (\S+)", pdf)[1]) == pytest.approx(
+        8.5 / 2.54 * 72, 0.01
+    )
+    assert b"DejaVuSerif" in pdf and b"/FontFile2" in pdf and b"/Type3" not in pdf
+    assert np.ptp(image[..., :3], axis=2).max() == 0
+    assert image[:, [0, -1]].min() == image[[0, -1]].min() == 1, "nothing runs off the edge"
+
+
+@pytest.mark.parametrize("width", [3.3, "8.5", "1cm", "wide"])
+def test_a_width_needs_a_unit_and_a_size(folder, width):
+    with pytest.raises(InputError, match=r"style\.width"):
+        results_of([{}], style={"width": width})
+
+
+def test_a_label_may_start_with_an_underscore(drawn):
+    assert legend(drawn([{}], {"labels": {"surplus": "_s"}})) == ["_s"]
+
+
+def test_a_font_is_found_for_each_letter_or_there_is_a_warning(drawn):
+    def labelled(label):
+        return drawn([{"miner": "mine"}], miners={"mine": MINE["mine"] | {"label": label}})
+
+    assert (
+        len(labelled("Мой \N{MATHEMATICAL SCRIPT CAPITAL A}").legends[0].texts[0].get_family()) == 2
+    )
+    with pytest.warns(HauspWarning, match="no installed font has"):
+        labelled("\N{DUPLOYAN LETTER H}\N{TANGUT COMPONENT-001}")
+    with pytest.warns(HauspWarning, match="no font 'serf'; did you mean 'serif'"):
+        drawn([{}], style={"font": "serf"})

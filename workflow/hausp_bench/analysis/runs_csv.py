@@ -1,0 +1,97 @@
+"""Writes and reads `runs.csv`: one row for each run."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from hausp import InputError
+from hausp.internal import line_blocks, spreadsheet_safe
+from hausp_bench.study.errors import one_line
+from hausp_bench.study.runs import FORMAT, Run
+from hausp_bench.study.storage import save_text
+
+
+def _guarded(cell: object) -> object:
+    """Text that a spreadsheet would run gets an apostrophe, and so does text that has one."""
+    if not isinstance(cell, str) or re.fullmatch(r"-[\d.]+", cell):
+        return cell
+    return f"'{cell}" if cell.startswith("'") else spreadsheet_safe(cell)
+
+
+def unguarded(cell: str) -> str:
+    return cell.removeprefix("'")
+
+
+def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_guarded, r) for r in (header, *rows))
+    return text.getvalue()
+
+
+COLUMNS = tuple(Run.model_fields)
+REQUIRED = COLUMNS[: COLUMNS.index("answer")]
+#: Each of these lists the names of further columns.
+_NESTED = ("parameters", "extracted")
+_TEXT = {name for name, field in Run.model_fields.items() if field.annotation is str}
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float):
+        return f"{value:.6f}".rstrip("0").rstrip(".") if abs(value) >= 1e-4 else f"{value:g}"
+    return " ".join(value) if isinstance(value, dict) else "" if value is None else value
+
+
+def write_runs(runs: Iterable[Run], path: Path) -> None:
+    rows = [run.model_dump(mode="json") | run.parameters | run.extracted for run in runs]
+    header = list(dict.fromkeys([*COLUMNS, *(name for row in rows for name in row)]))
+    save_text(path, as_csv(header, ([_cell(row.get(name)) for name in header] for row in rows)))
+
+
+def _run(header: Sequence[str], cells: Sequence[str], decimal_comma: bool) -> Run:
+    if len(cells) != len(header):
+        raise InputError(f"{len(cells)} fields, where the header has {len(header)}")
+    row = {name: unguarded(cell.strip()) for name, cell in zip(header, cells, strict=True)}
+
+    def number(text: str) -> str:
+        is_number = re.fullmatch(r"-?\d*,\d+([eE][+-]?\d+|\s*%)?", text)
+        return text.replace(",", ".") if decimal_comma and is_number else text
+
+    given: dict[str, object] = {
+        name: row[name] if name in _TEXT else number(row[name]) for name in COLUMNS if row.get(name)
+    }
+    if (version := row.get("format", "")).isdecimal() and int(version) > FORMAT:
+        raise InputError(
+            f"this is format {version}, and this release reads {FORMAT}; upgrade hausp"
+        )
+    for key in _NESTED:
+        names = row.get(key, "").split()
+        if missing := [name for name in names if not row.get(name.lower())]:
+            raise InputError(f"{key} names {missing[0]!r}, which has no value here")
+        given[key] = {name: number(row[name.lower()]) for name in names}
+    if row.get("pairing") and not row.get("round"):  # Format 1 paired its rows by their repeat.
+        given["round"] = f"{row['pairing']}-{row['repeat']}"
+    try:
+        return Run.model_validate(given)
+    except ValidationError as error:
+        raise InputError(one_line(error, Run)) from None
+
+
+def read_runs(path: Path) -> list[Run]:
+    """Takes any format up to today's, also as a spreadsheet saves it."""
+    text = b"".join(line_blocks(path)).decode(errors="replace")
+    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    lines = (cells for cells in reader if "".join(cells).strip())
+    try:
+        header = [name.strip().lower() for name in next(lines, [])]
+        if missing := [name for name in REQUIRED if name not in header]:
+            raise InputError(f"not a table of runs; it has no column {missing[0]!r}")
+        return [_run(header, cells, delimiter != ",") for cells in lines]
+    except (InputError, csv.Error) as error:
+        raise InputError(f"{path}, line {max(reader.line_num, 1)}: {error}") from None

@@ -1,0 +1,70 @@
+"""From a table of runs to tables and the report, with what an add-on has to say."""
+
+from __future__ import annotations
+
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol, cast
+
+from hausp import InputError
+from hausp.internal import available_cores
+from hausp_bench.study.config import Study
+from hausp_bench.study.load import load_study
+from hausp_bench.study.paths import PACKAGE, Outputs
+from hausp_bench.study.yaml_files import DEFAULT_PRESET, find_preset
+
+if TYPE_CHECKING:
+    from hausp_bench.analysis.results import Results
+    from hausp_bench.report.page import Section
+
+
+class AddOn(Protocol):
+    """A stage's `section.py`. With one, a stage adds to the report of the studies it is about."""
+
+    def tables(self, study: Study) -> tuple[str, ...]: ...
+    def section(self, results: Results, folder: Path) -> Section: ...
+
+
+def add_ons(study: Study) -> list[AddOn]:
+    names = [f"hausp_bench.{file.parent.name}.section" for file in PACKAGE.glob("*/section.py")]
+    found = [cast(AddOn, import_module(name)) for name in sorted(names)]
+    return [each for each in found if each.tables(study)]
+
+
+def present(results: Results, source: Path, outputs: Outputs) -> None:
+    """`source` is the folder of the table of runs."""
+    from hausp_bench.report.page import write_report
+
+    sections = [each.section(results, source) for each in add_ons(results.study)]
+    write_report(results, outputs, sections)
+
+
+def _preset_of(table: Path) -> str:
+    with suppress(InputError):
+        find_preset(name := table.absolute().parent.name)
+        return name
+    return DEFAULT_PRESET
+
+
+def redraw(table: Path, preset: str | None, folder: Path) -> None:
+    from hausp_bench.analysis.results import Results
+    from hausp_bench.analysis.runs_csv import read_runs
+    from hausp_bench.plots.figure import draw_figure
+
+    study = load_study(preset or _preset_of(table))
+    results, outputs = Results(study, read_runs(table)), Outputs(folder, folder / "figures")
+    drawn = [each for name, each in study.experiments.items() if results.of_experiment(name)]
+    if not drawn:
+        has = sorted({name for s in results.samples for name in s.first.experiments.split()})
+        raise InputError(
+            f"{table} has none of the config's experiments, but {', '.join(has) or 'none at all'}; "
+            "draw it beside the config that made it, or give --preset"
+        )
+    names = [name for experiment in drawn for name in experiment.figures]
+    with ProcessPoolExecutor(min(len(names), available_cores())) as pool:
+        list(pool.map(partial(draw_figure, results, folder=outputs.figures), names))
+    present(results, table.parent, outputs)
+    print(f"report: {outputs.report}\nfigures: {outputs.figures}/")

@@ -1,0 +1,1 @@
+"""Generates sequences and utilities."""

@@ -1,1 +1,0 @@
-"""Figures, tables and the report. They derive from the config and `runs.csv`."""

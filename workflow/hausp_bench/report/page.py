@@ -1,0 +1,98 @@
+"""Writes the tables, and one self-contained page about the study."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from hausp_bench.analysis.grid import Grid, grids, stand_in_kind
+from hausp_bench.analysis.results import Results
+from hausp_bench.report import provenance
+from hausp_bench.report.templates import render, spellings
+from hausp_bench.study.paths import Outputs
+from hausp_bench.study.runs import Answer
+from hausp_bench.study.storage import save_text
+from hausp_bench.tables.comparisons import counts, speedups, stopped
+from hausp_bench.tables.formats import Table
+from hausp_bench.tables.speedups import standing
+from hausp_bench.tables.summary import dataset_features, dataset_utilities, summary
+
+#: Each is written as NAME.csv and NAME.tex.
+TABLES = (
+    *("speedup", "pattern_counts", "candidate_counts"),
+    *("summary", "dataset_features", "dataset_utilities"),
+)
+
+
+class Section(NamedTuple):
+    """An add-on's part of the report."""
+
+    title: str
+    #: One line of plain text, for the top of the page.
+    headline: str
+    #: Trusted. `templates.render` makes it.
+    html: str
+    #: Written as files, by these names.
+    tables: Mapping[str, Table]
+
+
+def _tables(results: Results, every: Sequence[Grid]) -> dict[str, Table]:
+    made = (
+        *(speedups(every), counts(every, "patterns"), counts(every, "candidates")),
+        *(summary(results, every), dataset_features(results), dataset_utilities(results)),
+    )
+    return dict(zip(TABLES, made, strict=True))
+
+
+def _mismatches(results: Results, every: Sequence[Grid]) -> list[str]:
+    """Where a stored table and the config have parted ways."""
+    lines = []
+    shown = {sample.point for grid in every for sample in grid.samples}
+    if rest := [s.point for s in results.samples if s.first.experiments and s.point not in shown]:
+        lines.append(
+            f"{len(rest)} of the table's points are in no experiment of this config, so only the "
+            f"summary has them: of {', '.join(dict.fromkeys(point.miner for point in rest))}, "
+            f"on {', '.join(dict.fromkeys(point.dataset for point in rest))}"
+        )
+    if absent := [n for n in results.study.experiments if n not in (g.name for g in every)]:
+        lines.append(f"the table has no runs for these experiments: {', '.join(absent)}")
+    return lines
+
+
+def write_report(results: Results, outputs: Outputs, sections: Sequence[Section]) -> None:
+    samples, every = results.samples, grids(results)
+    tables = _tables(results, every)
+    for named in (tables, *(section.tables for section in sections)):
+        for name, table in named.items():
+            for ending, text in spellings(table).items():
+                save_text(outputs.results / f"{name}.{ending}", text)
+
+    cautions = results.cautions() + _mismatches(results, every)
+    if len({run.machine for sample in samples for run in sample.runs} - {""}) > 1:
+        cautions.append("the runs come from unlike machines, so their times may not be comparable")
+    files = [(g, outputs.figures / f"{name}.png") for g in every for name in g.experiment.figures]
+    page = render(
+        Path(__file__).with_name("page.html"),
+        results=results,
+        sections=sections,
+        tables=tables,
+        problems=results.problems(),
+        cautions=cautions,
+        differing=Counter(
+            results.study.label(s.point.miner) for s in samples if s.answer == Answer.DIFFERS
+        ),
+        stopped=Counter(stopped(sample) for sample in samples if sample.failure),
+        unfinished=provenance.unfinished(results),
+        imprecise=provenance.imprecise(results),
+        stand_ins={
+            s.point.dataset: (stand_in_kind(s), s.first.origin) for s in samples if s.stand_in
+        },
+        standings=[each for grid in every if (each := standing(grid))],
+        figures=[(file.stem, g.title, file.read_bytes()) for g, file in files if file.is_file()],
+        origins=[
+            f(results) for f in (provenance.circumstances, provenance.datasets, provenance.miners)
+        ],
+    )
+    save_text(outputs.report, page)

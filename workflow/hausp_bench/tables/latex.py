@@ -1,0 +1,134 @@
+"""A table as LaTeX that fits the column that it is put in."""
+
+from __future__ import annotations
+
+import textwrap
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+
+from hausp_bench.tables.formats import Table
+
+#: About what one column of a two-column article holds in a small font.
+_CHARACTERS, _LINES = 62, 48
+#: A longer cell is wrapped.
+_PROSE = 36
+
+_GREEK = {
+    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+}
+_ESCAPES = str.maketrans(
+    {
+        **{special: f"\\{special}" for special in "&%$#_{}"},
+        **{bracket: f"{{{bracket}}}" for bracket in "[]*"},
+        **{g: f"$\\{name.title() if g.isupper() else name}$" for g, name in _GREEK.items()},
+        **dict.fromkeys(map(chr, range(32)), " "),
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "⟨": r"$\langle$",
+        "⟩": r"$\rangle$",
+        "\xa0": "~",
+        "±": r"$\pm$",
+        "†": r"$^\dagger$",
+        "‡": r"$^\ddagger$",
+        "§": r"$^\S$",
+    }
+)
+#: Without graphicx nothing shrinks, and the file still compiles.
+_OPENING = (
+    r"\par\begingroup\footnotesize\centering\interlinepenalty=10000\setlength{\tabcolsep}{3pt}"
+    r"\setlength{\parskip}{5pt}\providecommand{\resizebox}[3]{#3}"
+)
+_FITTED = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
+
+
+def _text(cell: str) -> str:
+    return cell.translate(_ESCAPES).replace("--", "-{}-")
+
+
+def _cell(text: str) -> str:
+    if len(text) <= _PROSE:
+        return _text(text)
+    return rf"\parbox[t]{{{_PROSE // 2}em}}{{\raggedright {_text(text)}\strut}}"
+
+
+def _line(cells: Iterable[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def _headings(table: Table) -> list[list[str]]:
+    """Each in lines that are about as long as what stands under it."""
+    longest = [
+        max((len(row[n]) for row in table.rows), default=0) for n in range(len(table.header))
+    ]
+    return [
+        textwrap.wrap(text, max(room, 12), break_long_words=False, break_on_hyphens=False) or [""]
+        for text, room in zip(table.header, longest, strict=True)
+    ]
+
+
+def _stacked(lines: Sequence[str], side: str) -> str:
+    if len(lines) == 1:
+        return _text(lines[0])
+    return rf"\shortstack[{side}]{{" + r"\\".join(map(_text, lines)) + "}"
+
+
+def _narrow(table: Table) -> Iterator[Table]:
+    """Shares the columns of numbers among as few tables as fit. Each has all the words."""
+    tops = [max(lines, key=len) for lines in _headings(table)]
+    widths = [max(map(len, cells)) + 1 for cells in zip(tops, *table.rows, strict=True)]
+    room = max(_CHARACTERS - sum(widths[table.grouped : table.words]), _CHARACTERS // 2)
+    numbers = range(table.words, len(widths))
+    parts = -(-sum(widths[table.words :]) // room) or 1
+    each = -(-len(numbers) // parts) or 1
+    for start in range(0, len(numbers) or 1, each):
+        kept = [*range(table.words), *numbers[start : start + each]]
+        header, *rows = ([row[n] for n in kept] for row in (table.header, *table.rows))
+        yield table._replace(header=header, rows=rows)
+
+
+def _short(table: Table) -> Iterator[Table]:
+    """A `tabular` cannot run on into the next column, so a long table is several."""
+    rows: list[Sequence[str]] = []
+    for _, same in groupby(table.rows, key=lambda row: row[0]):
+        group = list(same)
+        headings = len({row[0] for row in rows}) * table.grouped
+        if rows and len(rows) + 2 * headings + len(group) > _LINES:
+            yield table._replace(rows=rows)
+            rows = []
+        rows += group
+        while len(rows) > _LINES:
+            yield table._replace(rows=rows[:_LINES])
+            rows = rows[_LINES:]
+    yield table._replace(rows=rows)
+
+
+def _tabular(table: Table) -> Iterator[str]:
+    skip = table.grouped
+    columns = ("l" * table.words + "r" * (len(table.header) - table.words))[skip:]
+    yield from (_FITTED, rf"\begin{{tabular}}{{{columns}}}", r"\toprule")
+    yield _line(map(_stacked, _headings(table)[skip:], columns))
+    for heading, rows in groupby(table.rows, key=lambda row: row[0] if skip else ""):
+        yield r"\midrule"
+        if heading:
+            yield rf"\multicolumn{{{len(columns)}}}{{l}}{{\textit{{{_text(heading)}}}}} \\"
+        yield from (_line(map(_cell, row[skip:])) for row in rows)
+    yield from (r"\bottomrule", r"\end{tabular}}\par")
+
+
+def as_latex(table: Table) -> str:
+    """One `tabular` or more, for the packages booktabs and graphicx."""
+    lines = [_OPENING]
+    for view in table.shown:
+        if len(table.shown) > 1:
+            lines.append(rf"\textbf{{{_text(view.title)}}}\par\nobreak")
+        for part in _narrow(view) if table.views else [view]:
+            lines += [line for piece in _short(part) for line in _tabular(piece)]
+        if view.note:
+            lines.append(rf"\nobreak{{\raggedright\scriptsize {_text(view.note)}\par}}")
+    return "\n".join([*lines, r"\endgroup", ""])
