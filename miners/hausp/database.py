@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -64,6 +65,27 @@ def _with_aliases(items: list[Item], aliases: Mapping[Item, Item]) -> list[Item]
             names[n] = f"{names[n]}#{items[n]}"
 
 
+class Arrays(NamedTuple):
+    """What a `Database` holds: the interface for the rest of the library and for the harness."""
+
+    #: One (item, itemset, utility) for each item of each itemset, sorted by itemset and item.
+    #: An item is an index into `labels`. Itemsets are numbered through the whole database.
+    entries: Array
+    #: Where each sequence starts in `entries`, and then where the last one ends.
+    starts: Array
+    #: Each item as it is shown; an array if all are numbers.
+    labels: Array | list[Item]
+    #: The sum of the utilities. Like them, it is stored times 10 ** decimals.
+    total: int
+    decimals: int
+    #: The number of entries in the longest sequence.
+    longest: int
+
+
+def arrays(database: Database) -> Arrays:
+    return database._arrays
+
+
 class Database:
     """Sequences of itemsets of items with utilities, as `hausp.read` returns them.
 
@@ -92,6 +114,7 @@ class Database:
         #: The user's name for each sequence; None if they are known only by their order.
         self._ids = ids
         self._longest = int(np.diff(starts).max())
+        self._arrays = Arrays(self._entries, starts, self._labels, total, decimals, self._longest)
 
     def __len__(self) -> int:
         return len(self._starts) - 1
