@@ -285,7 +285,7 @@ $defs:
         type: number
     title: Limits
     type: object
-  Miner:
+  MinerConfig:
     additionalProperties: false
     properties:
       command:
@@ -349,7 +349,7 @@ $defs:
         description: With `false`, a wrong answer is flagged but does not fail the workflow.
         title: Exact
         type: boolean
-    title: Miner
+    title: MinerConfig
     type: object
   Mirror:
     additionalProperties: false
@@ -770,7 +770,7 @@ properties:
     type: object
   miners:
     additionalProperties:
-      $ref: '#/$defs/Miner'
+      $ref: '#/$defs/MinerConfig'
     description: Your own miners, by name.
     title: Miners
     type: object

@@ -12,7 +12,7 @@ from hausp import InputError
 from hausp_bench.study.datasets import Dataset
 from hausp_bench.study.experiments import Experiment, GivenRepeats, Limits, Repeats
 from hausp_bench.study.fields import Model, Name, Several, Xi
-from hausp_bench.study.miners import BUILT_IN, Miner
+from hausp_bench.study.miners import BUILT_IN, MinerConfig
 from hausp_bench.study.paths import Outputs
 from hausp_bench.study.points import TOP_K
 from hausp_bench.study.style import Style
@@ -35,7 +35,7 @@ class Config(Model):
     """What one run may use."""
     datasets: Annotated[dict[str, Dataset], _MAY_BE_EMPTY] = Field(default_factory=dict)
     """Your own datasets, by name."""
-    miners: Annotated[dict[str, Miner], _MAY_BE_EMPTY] = Field(default_factory=dict)
+    miners: Annotated[dict[str, MinerConfig], _MAY_BE_EMPTY] = Field(default_factory=dict)
     """Your own miners, by name."""
     experiments: dict[str, Experiment] = Field(min_length=1)
     """The experiments, by name."""
@@ -56,7 +56,7 @@ class Config(Model):
             )
         return given
 
-    def miner(self, name: str) -> Miner:
+    def miner(self, name: str) -> MinerConfig:
         return self.miners.get(name) or BUILT_IN[name]
 
     def thresholds(self, experiment: Experiment, dataset: str) -> Asked:
@@ -92,7 +92,7 @@ class Study(Config):
         return Outputs.of(self.preset)
 
     @property
-    def own_miners(self) -> dict[str, Miner]:
+    def own_miners(self) -> dict[str, MinerConfig]:
         """Those of the config that the experiments list."""
         listed = {name for experiment in self.experiments.values() for name in experiment.miners}
         return {name: miner for name, miner in self.miners.items() if name in listed}

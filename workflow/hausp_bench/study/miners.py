@@ -44,7 +44,7 @@ def _one_group(expression: str) -> str:
     return expression
 
 
-class Miner(Model):
+class MinerConfig(Model):
     command: Annotated[tuple[str, ...], BeforeValidator(_words, str | list[str | float])] = ()
     """A command template, as one string or a list of words."""
     callable: Annotated[str, AfterValidator(_target)] | None = None
@@ -84,6 +84,8 @@ class Miner(Model):
 
 
 BUILT_IN = {
-    name: Miner.model_construct(label=miner.label, measure=miner.measure, exact=miner.exact)
+    name: MinerConfig.model_construct(label=miner.label, measure=miner.measure, exact=miner.exact)
     for name, miner in MINERS.items()
 }
+
+Miner = MinerConfig  # Until its importers have moved.
