@@ -11,6 +11,7 @@ from hausp.errors import suggestion
 from hausp.files import replacing, write_text
 from hausp.inputs.options import DESCRIPTIONS, input_format
 from hausp.inputs.text import line_blocks
+from hausp.parameters import PARAMETERS, Parameter
 from hausp.registry import DEFAULT_MINER, MINERS
 from hausp.threads import available_cores
 from hausp.threshold import Xi, parse_xi, percent, spell_xi
@@ -25,7 +26,9 @@ __all__ = [
     "DEFAULT_MINER",
     "DESCRIPTIONS",
     "MINERS",
+    "PARAMETERS",
     "Array",
+    "Parameter",
     "Xi",
     "available_cores",
     "choose_sweep",

@@ -13,7 +13,7 @@ Xi = str | float | Fraction | Decimal
 _NUMBER = re.compile(r"[+-]?(\d+/0*[1-9]\d*|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?)", re.ASCII)
 
 
-def _parse(text: str) -> Fraction | None:
+def parse_number(text: str) -> Fraction | None:
     """A number or a percentage, exactly; None for anything else."""
     number = text.removesuffix("%").strip()
     if len(number) > 100 or not _NUMBER.fullmatch(number):
@@ -24,7 +24,7 @@ def _parse(text: str) -> Fraction | None:
 def parse_xi(xi: Xi) -> Fraction:
     """Read `0.012`, `"1.2%"` or `"3/250"`. A float counts by its shortest decimal spelling."""
     text = str(xi).strip()
-    if (value := _parse(text)) is None:
+    if (value := parse_number(text)) is None:
         raise InputError(f"xi {text[:40]!r} is not a threshold; write it like 0.012 or 1.2%")
     if 1 < value <= 100 and not text.endswith("%"):
         raise InputError(f"xi {text} is more than the total utility; did you mean {text}%?")
@@ -36,7 +36,7 @@ def parse_xi(xi: Xi) -> Fraction:
 def parse_min_utility(utility: Xi) -> Fraction:
     """Read an absolute threshold such as `35000`, `38.4` or `"115/3"`."""
     text = str(utility).strip()
-    value = _parse(text)
+    value = parse_number(text)
     if value is not None and text.endswith("%"):
         raise InputError(f"min-utility is an amount; for a share of the total, use --xi {text}")
     if value is None or value <= 0:
@@ -47,7 +47,7 @@ def parse_min_utility(utility: Xi) -> Fraction:
 def parse_support(support: Xi) -> int | Fraction:
     """Read a count such as `10`, or as a Fraction a share such as `0.05`, `"5%"` or `1.0`."""
     text = str(support).strip()
-    value = _parse(text) or Fraction(0)
+    value = parse_number(text) or Fraction(0)
     if value.denominator == 1 and (value > 1 or (value and text.isdigit())) and "%" not in text:
         return int(value)
     if not 0 < value <= 1:
