@@ -1,4 +1,4 @@
-"""The gate: a pure function from two tables of runs to what changed between them."""
+"""The gate: what changed between two tables of runs, and the same as text."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from hausp import InputError
-from hausp_bench.gate.tolerances import Tolerances
+from hausp_bench.gate.command import Tolerances
 from hausp_bench.measuring.machine import is_named
 from hausp_bench.stats.estimates import (
     FEWEST_PAIRS,
@@ -22,6 +22,7 @@ from hausp_bench.stats.estimates import (
 )
 from hausp_bench.stats.samples import Sample, by_point, in_turns
 from hausp_bench.study.runs import Answer, Run, Status
+from hausp_bench.tables.formats import Table, as_columns, as_markdown, markdown_text, number
 
 #: The chance of a false alarm in one comparison, were the noise log-normal and independent.
 ALPHA = 0.05
@@ -189,3 +190,28 @@ def compare(base: Sequence[Run], new: Sequence[Run], tolerances: Tolerances) -> 
         for family in (points, miners):
             _judge_timings(family, tolerances, ALPHA / 2 if miners else ALPHA)
     return Comparison(points + miners, notes)
+
+
+_SHOWN = {"seconds": ("s", 4), "peak_mib": ("MiB", 1), "candidates": ("candidates", 0)}
+
+
+def _row(line: Line) -> list[str]:
+    verdicts = [f"REGRESSION: {what}" for what in line.regressions] + line.remarks
+    cells = [line.name, "; ".join(verdicts) or "ok"]
+    for measure, (_, decimals) in _SHOWN.items():
+        change = line.changes.get(measure, Change())
+        cells += [
+            *(number(value, decimals) for value in (change.before, change.after)),
+            number(change.ratio, 2),
+        ]
+    return cells
+
+
+def show(comparison: Comparison, *, markdown: bool) -> str:
+    header = [name for unit, _ in _SHOWN.values() for name in (f"{unit} before", "after", "ratio")]
+    table = Table("", ["point", "verdict", *header], list(map(_row, comparison.lines)), words=2)
+    count = len(comparison.regressions)
+    closing = [*comparison.notes, f"Regressions: {count}." if count else "No regression."]
+    if markdown:
+        return "\n\n".join([as_markdown(table), *map(markdown_text, closing)])
+    return "\n".join([as_columns(table), "", *closing])

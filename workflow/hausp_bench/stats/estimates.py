@@ -11,12 +11,16 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
 from scipy import special
 
 CONFIDENCE = 0.95
 #: With fewer rounds in common, two series are compared as if they had none.
 FEWEST_PAIRS = 3
 _TRIMMED = 0.2
+_PASSES = 12
+#: A run further than this from its usual logarithm says no more about the machine than one at it.
+_LARGEST_DRIFT = 0.4
 
 #: The logarithms of one point's values, by the round that each was measured in.
 Series: TypeAlias = Mapping[str, float]
@@ -42,7 +46,7 @@ class Estimate(NamedTuple):
 
 class Mean(NamedTuple):
     value: float = math.nan
-    #: The square of its standard error, and that figure's degrees of freedom.
+    #: The square of its standard error, and its degrees of freedom.
     variance: float = math.inf
     freedom: float = 0
 
@@ -115,3 +119,24 @@ def significant(p_values: Sequence[float], alpha: float) -> list[bool]:
             break
         passed[index] = True
     return passed
+
+
+def without_drift(points: Sequence[Series]) -> list[Series]:
+    """Each run, less the mean amount by which the *other* runs of its round were slow.
+
+    A run never corrects itself, so its own noise stays whole and the intervals stay honest. The
+    mean is over one more run than there are others: few others correct little, and none nothing.
+    Levels and drifts are fitted in turn, as points that sit out rounds see different drifts.
+    """
+    rounds: dict[str, int] = {}
+    column = np.array([rounds.setdefault(key, len(rounds)) for own in points for key in own], int)
+    row = np.repeat(np.arange(len(points)), [len(own) for own in points])
+    logs = np.array([value for own in points for value in own.values()], float)
+    company, runs = np.bincount(column)[column], np.bincount(row)[row]
+    drift = np.zeros(len(logs))
+    for _ in range(_PASSES if len(logs) else 0):
+        level = np.bincount(row, logs - drift)[row] / runs
+        slow = np.clip(logs - level, -_LARGEST_DRIFT, _LARGEST_DRIFT)
+        drift = (np.bincount(column, slow)[column] - slow) / company
+    steady = iter((logs - drift).tolist())
+    return [{key: next(steady) for key in own} for own in points]

@@ -7,7 +7,6 @@ import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from hausp_bench.stats.drift import without_drift
 from hausp_bench.stats.estimates import (
     CONFIDENCE,
     Estimate,
@@ -16,12 +15,16 @@ from hausp_bench.stats.estimates import (
     are_paired,
     average,
     difference,
+    slope,
     trimmed_mean,
+    without_drift,
 )
 from hausp_bench.study.points import Point
 from hausp_bench.study.runs import STAND_IN, Answer, Run, Status
 
-#: The resolution of a figure, which keeps its logarithm finite.
+#: Of data, for an estimate of growth.
+FEWEST_SIZES = 3
+#: The resolution of a metric, which keeps its logarithm finite.
 _SMALLEST = {"seconds": 1e-4, "peak_mib": 0.1}
 
 
@@ -69,32 +72,32 @@ class Sample:
         wanted = self.first.precision
         return bool(wanted and not self.failure and not self.typical("seconds").is_within(wanted))
 
-    def values(self, figure: str) -> list[float]:
-        return [value for run in self.finished if (value := run.figure(figure)) is not None]
+    def values(self, metric: str) -> list[float]:
+        return [value for run in self.finished if (value := run.figure(metric)) is not None]
 
-    def median(self, figure: str) -> float:
-        return statistics.median(self.values(figure) or [math.nan])
+    def median(self, metric: str) -> float:
+        return statistics.median(self.values(metric) or [math.nan])
 
-    def logs(self, figure: str) -> Series:
+    def logs(self, metric: str) -> Series:
         """By round. A run from before rounds were recorded has one to itself."""
-        least = _SMALLEST.get(figure, 1e-9)
+        least = _SMALLEST.get(metric, 1e-9)
         return {
             run.round or str(id(run)): math.log(max(value, least))
             for run in self.finished
-            if (value := run.figure(figure)) is not None
+            if (value := run.figure(metric)) is not None
         }
 
-    def mean_log(self, figure: str) -> Mean:
-        return trimmed_mean((self.steady if figure == "seconds" else self.logs(figure)).values())
+    def mean_log(self, metric: str) -> Mean:
+        return trimmed_mean((self.steady if metric == "seconds" else self.logs(metric)).values())
 
-    def typical(self, figure: str, confidence: float = CONFIDENCE) -> Estimate:
+    def typical(self, metric: str, confidence: float = CONFIDENCE) -> Estimate:
         """The value to show. One that never varied, as a count, has an interval of no width."""
-        values = self.values(figure)
-        if len(set(values)) == 1 and (len(values) > 1 or figure in ("candidates", "patterns")):
+        values = self.values(metric)
+        if len(set(values)) == 1 and (len(values) > 1 or metric in ("candidates", "patterns")):
             return Estimate(values[0], values[0], values[0])
-        if values and min(values) <= 0 and figure not in _SMALLEST:
+        if values and min(values) <= 0 and metric not in _SMALLEST:
             return trimmed_mean(values).interval(confidence)
-        return self.mean_log(figure).interval(confidence).exp()
+        return self.mean_log(metric).interval(confidence).exp()
 
 
 def samples_of(points: Iterable[Sequence[Run]]) -> list[Sample]:
@@ -117,7 +120,7 @@ def in_turns(first: Sample, second: Sample) -> bool:
 
 
 def ratio(
-    pairs: Iterable[tuple[Sample, Sample]], figure: str = "seconds", confidence: float = CONFIDENCE
+    pairs: Iterable[tuple[Sample, Sample]], metric: str = "seconds", confidence: float = CONFIDENCE
 ) -> Estimate:
     """The geometric mean of first over second, each pair taken round by round.
 
@@ -126,9 +129,9 @@ def ratio(
     """
     means, open_above, open_below = [], False, False
     for pair in pairs:
-        late = [figure == "seconds" and side.failure == Status.TIMEOUT for side in pair]
+        late = [metric == "seconds" and side.failure == Status.TIMEOUT for side in pair]
         sides = [
-            _at_the_limit(side) if is_late else {} if side.failure else side.logs(figure)
+            _at_the_limit(side) if is_late else {} if side.failure else side.logs(metric)
             for side, is_late in zip(pair, late, strict=True)
         ]
         if all(sides) and not all(late):
@@ -142,3 +145,21 @@ def _at_the_limit(sample: Sample) -> Series:
     """The limit is known exactly, so it is a series without noise."""
     limit = sample.runs[-1].limit_seconds
     return dict.fromkeys(("limit", "limit again"), math.log(limit)) if limit else {}
+
+
+def exponent(samples: Sequence[Sample], metric: str, confidence: float = CONFIDENCE) -> Estimate:
+    """Of the best power law in the number of sequences.
+
+    A bend, or drift between sizes that were measured apart, is in no point's own interval. It shows
+    as scatter about the line, so the interval is the wider of the one from the repeats and the one
+    from that scatter.
+    """
+    x = [math.log(sample.first.sequences or 1) for sample in samples]
+    means = [sample.mean_log(metric) for sample in samples]
+    if len(set(x)) < FEWEST_SIZES or any(math.isnan(mean.value) for mean in means):
+        return Estimate()
+    repeats, freedom = slope(x, means), len(x) - 2
+    residuals = [mean.value - repeats.value * at for at, mean in zip(x, means, strict=True)]
+    variance = statistics.pvariance(residuals) / statistics.pvariance(x) / freedom
+    scatter = Mean(repeats.value, variance, freedom)
+    return max((each.interval(confidence) for each in (repeats, scatter)), key=lambda e: e.high)
