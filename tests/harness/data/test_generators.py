@@ -13,9 +13,9 @@ from hausp_bench.data.generators.utilities import profit_chances
 from hausp_bench.data.prepare import prepare
 from hausp_bench.data.request import request_datasets
 from hausp_bench.data.spmf import entries_of
+from hausp_bench.study.datasets import Structure, Utilities
 from hausp_bench.study.load import load_study
 from hausp_bench.study.paths import data_file
-from hausp_bench.study.recipes import Structure, Utilities
 from samples import ROOT
 
 SIZE = {"sequences": 600, "items": 150, "mean_length": 15, "longest": 60, "items_per_itemset": 1}

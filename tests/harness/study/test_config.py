@@ -92,7 +92,7 @@ def test_an_unknown_placeholder_is_an_error_except_in_a_version_1_config(load):
         ("[Mine]", "[Mine], min_utility: -1", "min_utility: -1 is not a utility above 0"),
         ("[Mine]", "[Mine], xi: 1%, min_utility: 9", "only one of xi, min_utility and top_k"),
         ("[Mine]", "[Mine], sweep: {topk: [1]}", "none of its miners takes; did you mean 'top_k'"),
-        ("[Mine]", "[Mine], sweep: {top_k: [0]}", "top_k takes whole numbers above 0"),
+        ("[Mine]", "[Mine], sweep: {top_k: [0]}", "top_k must be a whole number above 0"),
         ("[Mine]", "[Mine], sweep: {seconds: [1]}", "'seconds' means something else"),
         ("[Mine]", "[Mine], sweep: {threads: [1]}", "threads is a key of the experiment"),
         ("[Mine]", "[Mine], x: top_k", "experiments.first.x: unknown name 'top_k'"),

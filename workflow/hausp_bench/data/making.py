@@ -21,9 +21,16 @@ from hausp_bench.data.request import Stamp
 from hausp_bench.data.sampling import resized
 from hausp_bench.data.sources import verify
 from hausp_bench.data.spmf import Entries, entries_of, write_copies, write_spmf
-from hausp_bench.study.datasets import Dataset, File, Relative, StandIn, Statistics
+from hausp_bench.study.datasets import (
+    Dataset,
+    File,
+    Quest,
+    Relative,
+    StandIn,
+    Statistics,
+    Utilities,
+)
 from hausp_bench.study.paths import data_file, data_record
-from hausp_bench.study.recipes import Quest, Utilities
 
 _PLAIN_BYTES = b"0123456789[]- \r\nSUtility:"
 

@@ -24,9 +24,9 @@ from hausp_bench.plots.fonts import families
 from hausp_bench.plots.panel import LETTER, LETTERS, Frame, draw_panel
 from hausp_bench.plots.scales import is_logarithmic
 from hausp_bench.plots.styles import look_of
+from hausp_bench.study.config import Style, inches
 from hausp_bench.study.points import MAX_LENGTH, MIN_UTILITY, TOP_K
 from hausp_bench.study.runs import Answer, Clock, Status
-from hausp_bench.study.style import Style, inches
 from hausp_bench.tables.speedups import mixed_clocks
 
 _AXIS_LABELS = {

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from hausp_bench.study.style import Scale
+from hausp_bench.study.config import Scale
 
 _SUFFIXES = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
 

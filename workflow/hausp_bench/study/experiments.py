@@ -8,13 +8,11 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from hausp import InputError
-from hausp_bench.study.fields import Amounts, Model, Name, Several, Thresholds
+from hausp.internal import PARAMETERS
+from hausp_bench.study.fields import BRANCHES, Amounts, Model, Name, Several, Thresholds
 from hausp_bench.study.miners import PLACEHOLDERS
-from hausp_bench.study.points import MAX_LENGTH, TOP_K
 from hausp_bench.study.runs import Run
 
-#: The branches of a key that is given once for all datasets, or by dataset.
-BRANCHES = ("<all>", "<each>")
 _ALL, _EACH = map(Tag, BRANCHES)
 _WHICH = Discriminator(lambda value: BRANCHES[isinstance(value, dict)])
 
@@ -133,8 +131,9 @@ class Experiment(Model):
             if name in cls.model_fields.keys() & PLACEHOLDERS:
                 raise InputError(f"{name} is a key of the experiment, beside sweep")
             check_new_column(name)
-            if name in (TOP_K, MAX_LENGTH) and not all(type(v) is int and v > 0 for v in values):
-                raise InputError(f"{name} takes whole numbers above 0")
+            if parameter := PARAMETERS.get(name):
+                for value in values:
+                    parameter.parser(name, value)
             if any(isinstance(v, str) and (not v or v != v.strip()) for v in values):
                 raise InputError(f"a value of {name} is empty, or has a space at its end")
         return sweep

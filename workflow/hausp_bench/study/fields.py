@@ -1,20 +1,30 @@
-"""The base of every checked object, and the kinds of value that several of them hold."""
+"""The base of every checked object, the kinds of value that they share, and their errors."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, Any, Final, Literal, Self, TypeAlias, TypeVar
+from typing import Annotated, Any, Final, Literal, Self, TypeAlias, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationError,
+)
 
 from hausp import InputError
 from hausp.internal import parse_xi, spell_xi, suggestion
 from hausp_bench.study.storage import update_text
 
 AUTO: Final = "auto"
+#: The branches of a key that is given once for all datasets, or by dataset.
+BRANCHES = ("<all>", "<each>")
 T = TypeVar("T")
 
 
@@ -45,9 +55,8 @@ class Model(BaseModel):
 def check_known(names: Iterable[str], known: Collection[str], where: str = "") -> None:
     for name in names:
         if name not in known:
-            raise InputError(
-                f"{where}{where and ': '}unknown name {name!r}; {suggestion(name, known)}"
-            )
+            problem = f"unknown name {name!r}; {suggestion(name, known)}"
+            raise InputError(f"{where}: {problem}" if where else problem)
 
 
 def _distinct(values: tuple[T, ...]) -> tuple[T, ...]:
@@ -88,3 +97,51 @@ Thresholds = Annotated[
     BeforeValidator(lambda xi: xi if xi == AUTO else _rising(xi, parse_xi), _Given),
 ]
 Amounts = Annotated[tuple[Decimal, ...], BeforeValidator(lambda v: _rising(v, _amount), _Given)]
+
+#: By the first word of pydantic's name for the error.
+_KINDS = {
+    "bool": "true or false",
+    "dict": "keys with values",
+    "float": "a number",
+    "int": "a whole number",
+    "model": "keys with values",
+    "string": "text",
+    "tuple": "a list",
+}
+
+
+def models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for part in get_args(annotation):
+        yield from models_in(part)
+
+
+def _keys_at(model: type[BaseModel], path: list[str]) -> list[str]:
+    named = False  # Whether this step of the path is a name of the user's, not a key.
+    for step in path:
+        field = None if named else model.model_fields.get(step)
+        named = field is not None and getattr(field.annotation, "__origin__", None) is dict
+        model = next(models_in(field.annotation), model) if field else model
+    return list(model.model_fields)
+
+
+def one_line(error: ValidationError, model: type[BaseModel]) -> str:
+    """Pydantic's list of errors as one line, which names the key and the way out."""
+    # A misspelt key also makes the right one missing; the misspelling is the thing to report.
+    first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+    path = [str(step) for step in first["loc"] if step not in BRANCHES]
+    where, kind, found = ".".join(path), first["type"], first["input"]
+    if kind == "extra_forbidden":
+        return f"unknown key {where!r}; {suggestion(path[-1], _keys_at(model, path[:-1]))}"
+    if kind == "missing":
+        return f"{where} is missing"
+    if kind == "value_error":
+        text = str(first["ctx"]["error"])
+        joint = " " if text.startswith(("must ", "is ", "needs ")) else ": "
+        return f"{where}{joint}{text}" if where else text
+    if kind.endswith("too_short"):
+        return f"{where} is empty"
+    if wanted := _KINDS.get(kind.partition("_")[0]):
+        return f"{where} must be {wanted}, not {found!r:.60}"
+    return f"{where} {first['msg'].replace('Input should', 'must')}, not {found!r:.60}"

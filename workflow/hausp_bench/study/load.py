@@ -10,16 +10,15 @@ from typing import Any
 from pydantic import ValidationError
 
 from hausp import InputError
-from hausp.internal import suggestion
+from hausp.internal import PARAMETERS, suggestion
 from hausp_bench.study.config import Config, Study
 from hausp_bench.study.datasets import Dataset
-from hausp_bench.study.errors import one_line
 from hausp_bench.study.experiments import Experiment, check_new_column
-from hausp_bench.study.fields import check_known
+from hausp_bench.study.fields import check_known, one_line
+from hausp_bench.study.metrics import METRICS
 from hausp_bench.study.miners import BUILT_IN, PLACEHOLDERS
 from hausp_bench.study.paths import CATALOGUE, CONFIG
-from hausp_bench.study.points import MAX_LENGTH, MIN_UTILITY, TOP_K
-from hausp_bench.study.runs import FIGURES
+from hausp_bench.study.points import MIN_UTILITY, TOP_K
 from hausp_bench.study.storage import slug
 from hausp_bench.study.yaml_files import Yaml, find_preset, merged, read_yaml
 
@@ -68,10 +67,10 @@ def _check_miner(config: Config, name: str) -> Iterator[str]:
     miner = config.miners[name]
     if name in BUILT_IN:
         raise InputError("a built-in miner has this name")
-    for figure in miner.extract.keys() - FIGURES:
-        check_new_column(figure)
-        if any(figure in experiment.sweep for experiment in config.experiments.values()):
-            raise InputError(f"extract.{figure} is also the name of a parameter")
+    for metric in miner.extract.keys() - METRICS:
+        check_new_column(metric)
+        if any(metric in experiment.sweep for experiment in config.experiments.values()):
+            raise InputError(f"extract.{metric} is also the name of a parameter")
     swept = [key for e in config.experiments.values() if name in e.miners for key in e.sweep]
     known = [*PLACEHOLDERS, *swept]
     for word in sorted(miner.placeholders.difference(known)):
@@ -95,12 +94,12 @@ def _check_parameters(config: Config, experiment: Experiment) -> None:
         lacking |= miner.placeholders & _THRESHOLDS if TOP_K in experiment.sweep else set()
         for word in sorted(lacking):
             raise InputError(f"{name!r} takes {{{word}}}, which has no value in this experiment")
-        for word in experiment.sweep.keys() & {TOP_K, MAX_LENGTH}:
+        for word in experiment.sweep.keys() & PARAMETERS:
             if miner.command and word not in miner.placeholders:
                 raise InputError(f"sweep has {word}, and the command of {name!r} has no {{{word}}}")
-    for word in experiment.sweep.keys() - {TOP_K, MAX_LENGTH}:
+    for word in experiment.sweep.keys() - PARAMETERS:
         if not any(miner.callable or word in miner.placeholders for miner in miners.values()):
-            hint = suggestion(word, [TOP_K, MAX_LENGTH]).replace("known", "built-in miners take")
+            hint = suggestion(word, PARAMETERS).replace("known", "built-in miners take")
             raise InputError(f"sweep has {word}, which none of its miners takes; {hint}")
 
 
@@ -126,9 +125,9 @@ def _completed(config: Config, name: str) -> Experiment:
     for key, given in (("xi", experiment.xi), (MIN_UTILITY, experiment.min_utility)):
         check_known(given if isinstance(given, dict) else (), experiment.datasets, f"{where}.{key}")
     figures = experiment.figures or {f"{name}_{end}": (y,) for end, y in _USUAL_FIGURES.items()}
-    extracted = [figure for miner in experiment.miners for figure in config.miner(miner).extract]
+    extracted = [metric for miner in experiment.miners for metric in config.miner(miner).extract]
     for shown in figures.values():
-        check_known(shown, [*FIGURES, *extracted], f"{where}.figures")
+        check_known(shown, [*METRICS, *extracted], f"{where}.figures")
     limits = experiment.limits.model_dump(exclude_unset=True) if experiment.limits else {}
     return experiment.but(
         x=_axis(config, experiment, where),

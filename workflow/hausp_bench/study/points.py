@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from hausp.internal import percent
+from hausp.internal import PARAMETERS, percent
 from hausp_bench.study.fields import Xi
 
-#: The parameters that change the right answer. Built-in miners take these, and no others.
-TOP_K, MAX_LENGTH = "top_k", "max_length"
+#: The one parameter that takes a threshold's place.
+TOP_K = "top_k"
+MAX_LENGTH = "max_length"  # Until its importers have moved.
 #: Labels a point whose threshold was given as a utility. Its `xi` is the same threshold.
 MIN_UTILITY = "min_utility"
 
@@ -20,8 +21,8 @@ class Question(NamedTuple):
 
     dataset: str
     xi: Fraction | None
-    top_k: str | None
-    max_length: str | None
+    #: Those that change the answer.
+    parameters: tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,8 @@ class Point:
 
     @property
     def question(self) -> Question:
-        return Question(self.dataset, self.xi, self.parameter(TOP_K), self.parameter(MAX_LENGTH))
+        asked = tuple(pair for pair in self.parameters if pair[0] in PARAMETERS)
+        return Question(self.dataset, self.xi, asked)
 
     @property
     def setting(self) -> str:

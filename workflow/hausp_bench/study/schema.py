@@ -11,7 +11,7 @@ import yaml
 from pydantic import BaseModel
 
 from hausp_bench.study.config import Config
-from hausp_bench.study.errors import models_in
+from hausp_bench.study.fields import models_in
 from hausp_bench.study.paths import PROJECT
 
 _TABLE = re.compile(r"(?m)^\| Key \| Meaning \| Default \|\n\|-.*\n(\|.*\n)*")

@@ -16,8 +16,7 @@ import hausp
 from hausp.internal import Array
 from hausp_bench.data.generators.structured import knots, structured
 from hausp_bench.data.spmf import Entries, entries_of
-from hausp_bench.study.datasets import SIZE
-from hausp_bench.study.recipes import Structure
+from hausp_bench.study.datasets import SIZE, Structure
 
 _KNOTS, _ROUNDS = 8, 30
 #: Co-occurrence and order are measured among this many of the commonest items.

@@ -14,7 +14,7 @@ from numpy.random import RandomState
 
 from hausp.internal import Array
 from hausp_bench.data.spmf import Entries, ranks_within
-from hausp_bench.study.recipes import Quest
+from hausp_bench.study.datasets import Quest
 
 #: The mean share of a table's row that comes from the row before it.
 _CORRELATION = 0.25

@@ -13,8 +13,7 @@ from scipy.special import ndtri
 
 from hausp.internal import Array
 from hausp_bench.data.spmf import Entries, ranks_within
-from hausp_bench.study.datasets import Statistics
-from hausp_bench.study.recipes import Structure
+from hausp_bench.study.datasets import Statistics, Structure
 
 _SCALING_ROUNDS, _TOPICS = 20, 16
 #: After so many draws that a sequence refuses, it takes any item.

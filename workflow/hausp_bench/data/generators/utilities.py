@@ -11,7 +11,7 @@ from scipy.special import softmax
 
 from hausp.internal import Array
 from hausp_bench.data.spmf import Entries
-from hausp_bench.study.recipes import Utilities
+from hausp_bench.study.datasets import Utilities
 
 
 def profit_chances(recipe: Utilities) -> Array:

@@ -1,0 +1,76 @@
+"""Expands an experiment into its points. It reads no file."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple, TypeAlias
+
+from hausp import InputError
+from hausp.internal import MINERS, PARAMETERS
+from hausp_bench.study.config import Study
+from hausp_bench.study.experiments import Experiment
+from hausp_bench.study.fields import AUTO
+from hausp_bench.study.points import MIN_UTILITY, Point
+
+#: What a Python function is given for a parameter.
+Value: TypeAlias = bool | int | float | str
+
+
+class DataFacts(NamedTuple):
+    """What only a prepared dataset can say. The default is for one that is not prepared yet."""
+
+    #: The thresholds of `xi: auto`.
+    auto: Sequence[Fraction] = ()
+    #: In the source's units. Without it, a point of `min_utility` has no ξ yet.
+    total_utility: Fraction | None = None
+
+
+def _thresholds(
+    study: Study, experiment: Experiment, dataset: str, data: DataFacts
+) -> list[tuple[Fraction | None, dict[str, str]]]:
+    """Each ξ, with the parameter that labels it if it was given as a utility."""
+    asked, total = study.thresholds(experiment, dataset), data.total_utility
+    if asked.min_utility:
+        if total is not None and (most := max(asked.min_utility)) > total:
+            raise InputError(
+                f"min_utility {most} is more than all of {dataset!r}, {float(total):g}"
+            )
+        return [
+            (Fraction(u) / total if total else None, {MIN_UTILITY: f"{u.normalize():f}"})
+            for u in asked.min_utility
+        ]
+    values = data.auto if asked.xi == AUTO else asked.xi
+    kept = [xi for xi in values if xi not in study.skip_xi.get(dataset, ())] or values
+    return [(xi, {}) for xi in kept] or [(None, {})]
+
+
+def _text(value: Value) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def points_of(
+    study: Study,
+    experiment: Experiment,
+    dataset: str,
+    miner: str,
+    data: DataFacts,
+    function_keywords: Collection[str] = (),
+) -> Iterator[tuple[Point, dict[str, Value]]]:
+    """One for each threshold and each combination of what the miner takes, with its keywords.
+
+    `function_keywords` are the parameters that the miner's Python function takes, if it is one.
+    """
+    config = study.miner(miner)
+    taken = {*config.placeholders, *PARAMETERS, *function_keywords}
+    parallel = MINERS[miner].parallel if config.built_in else "threads" in taken
+    sweep = {name: values for name, values in experiment.sweep.items() if name in taken}
+    for (xi, label), threads, values in product(
+        _thresholds(study, experiment, dataset, data),
+        experiment.threads if parallel else [1],
+        product(*sweep.values()),
+    ):
+        keywords = dict(zip(sweep, values, strict=True))
+        parameters = label | {name: _text(value) for name, value in keywords.items()}
+        yield Point(dataset, miner, xi, threads, tuple(sorted(parameters.items()))), keywords
