@@ -14,7 +14,7 @@ from hausp.database import Database
 from hausp.errors import LimitError
 from hausp.kernels import layout
 from hausp.registry import Miner
-from hausp.search.cursor import Branches, Cursor, whole_tree
+from hausp.search.cursor import Batch, Branches, Cursor, whole_tree
 from hausp.search.goal import Goal
 from hausp.search.root import expand_root
 from hausp.search.spool import InOrder, Segment, Sink
@@ -50,6 +50,25 @@ class Budget:
             raise LimitError(f"stopped at the limit of {self.max_patterns:,} patterns")
 
 
+class _ClosableSink:
+    """Threads that a limit or Ctrl-C stops may run on for a while, and must then write nothing."""
+
+    def __init__(self, sink: Sink) -> None:
+        self._sink: Sink | None = sink
+        self._lock = threading.Lock()
+
+    def __call__(self, batch: Batch) -> None:
+        with self._lock:
+            if (sink := self._sink) is not None:
+                sink(batch)
+
+    def close(self) -> None:
+        """Drop every later batch, and wait for the one that is being written."""
+        self._sink = None
+        with self._lock:
+            pass
+
+
 class Search:
     """A search that balances itself: while a thread is idle, a busy one gives it half its work."""
 
@@ -69,7 +88,7 @@ class Search:
         self._idle: list[Cursor] = []
         self._hands = 1 if SECONDS_ALONE else self._threads
         self._busy = self._roots = self._root_work = 0
-        self._error: BaseException | None = None
+        self._errors: list[BaseException] = []
 
     @property
     def candidates(self) -> int:
@@ -81,27 +100,39 @@ class Search:
         return self._root_work + sum(cursor.tallied for cursor in self._cursors)
 
     def run(self, sink: Sink) -> None:
-        """Give `sink` every pattern, in the same order for any number of threads."""
-        budget, self._output = self._budget, InOrder(sink)
+        """Give `sink` every pattern, in the same order for any number of threads.
+
+        Once this has returned or raised, `sink` is not called again.
+        """
+        closable = _ClosableSink(sink)
+        self._output = InOrder(closable)
         try:
-            budget.check_time()
-            self._busy = 1
-            self._pool.submit(self._work, None, self._output.current)
-            if self._hands < self._threads and not self._over.wait(SECONDS_ALONE):
-                self._call_for_help()
-            while not self._over.wait(_WATCH_SECONDS):
-                budget.check_time()
-                budget.check_work(self.work)
-                if budget.progress:
-                    begun = sum(int(cursor.position["roots"]) for cursor in self._cursors)
-                    budget.progress(max(0, begun - self._busy), self._roots, self.patterns)
+            self._watch()
         finally:
+            closable.close()
             with self._lock:
                 self._over.set()
                 self._pause[0] = 1
+                # A traceback leads back here, and that circle would keep all the search's memory.
+                self._errors.clear()
+            # A busy thread may be compiling or deep in one node, and Ctrl-C must not wait for it.
             self._pool.shutdown(wait=not self._busy, cancel_futures=True)
-        if self._error:
-            raise self._error
+
+    def _watch(self) -> None:
+        budget = self._budget
+        budget.check_time()
+        self._busy = 1
+        self._pool.submit(self._work, None, self._output.current)
+        if self._hands < self._threads and not self._over.wait(SECONDS_ALONE):
+            self._call_for_help()
+        while not self._over.wait(_WATCH_SECONDS):
+            budget.check_time()
+            budget.check_work(self.work)
+            if budget.progress:
+                begun = sum(int(cursor.position["roots"]) for cursor in self._cursors)
+                budget.progress(max(0, begun - self._busy), self._roots, self.patterns)
+        if self._errors:
+            raise self._errors[0]
         budget.check_work(self.work)
 
     def _call_for_help(self) -> None:
@@ -124,8 +155,10 @@ class Search:
                 self._idle.append(cursor)
                 self._set_busy(-1)
         except BaseException as error:
-            self._error = self._error or error
-            self._over.set()
+            with self._lock:
+                if not self._over.is_set():
+                    self._errors.append(error)
+                self._over.set()
 
     def _take_cursor(self) -> Cursor:
         with self._lock:
