@@ -10,8 +10,8 @@ import pytest
 
 from hausp import InputError
 from hausp_bench.analysis.runs_csv import REQUIRED, read_runs, write_runs
-from hausp_bench.gate.compare import compare
 from hausp_bench.gate.command import Tolerances
+from hausp_bench.gate.compare import compare
 from samples import BENCH, ROOT, STAND_IN, made_up_runs, run, write_config
 
 POINTS = [{"dataset": d, "miner": m} for d in ("A", "B", "C") for m in ("surplus", "hausp-pg")]

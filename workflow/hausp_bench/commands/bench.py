@@ -24,7 +24,7 @@ from hausp_bench.study.datasets import Dataset
 from hausp_bench.study.errors import one_line
 from hausp_bench.study.experiments import Experiment
 from hausp_bench.study.load import load_study
-from hausp_bench.study.miners import BUILT_IN, Miner
+from hausp_bench.study.miners import BUILT_IN, MinerConfig
 from hausp_bench.study.runs import Answer
 from hausp_bench.study.storage import save_text
 from hausp_bench.tables.formats import Table, as_columns, as_markdown, interval, number
@@ -40,10 +40,10 @@ def _with_baseline(study: Study, given: str, measure: str, clock: str | None) ->
         spec = {"command": given, "extract": {"seconds": clock} if clock else {}}
         try:
             miners = miners | {
-                name: Miner.model_validate(spec | {"measure": measure, "exact": False})
+                name: MinerConfig.model_validate(spec | {"measure": measure, "exact": False})
             }
         except ValidationError as error:
-            raise InputError(f"the baseline: {one_line(error, Miner)}") from None
+            raise InputError(f"the baseline: {one_line(error, MinerConfig)}") from None
     panels = {
         title: each.but(miners=tuple(dict.fromkeys([name, *each.miners])))
         for title, each in study.experiments.items()
@@ -92,7 +92,7 @@ def panel_table(samples: Sequence[Sample], experiment: Experiment) -> Table:
             if rival == first
             else interval(ratio([(own, case[first])]))
         )
-        return own.failure or text + " (differs)" * (own.answer == Answer.DIFFERS)
+        return own.failure or (f"{text} (differs)" if own.answer == Answer.DIFFERS else text)
 
     body = [
         [*name, *(cell(case, rival) for rival in (first, *others))] for name, case in cases.items()
@@ -102,7 +102,7 @@ def panel_table(samples: Sequence[Sample], experiment: Experiment) -> Table:
         for rival in others
     ]
     body.append(["the panel", "", "", *(interval(ratio(own)) for own in pairs)])
-    names = [miner + f", {threads} threads" * (threads > 1) for miner, threads in (first, *others)]
+    names = [f"{miner}, {n} threads" if n > 1 else miner for miner, n in (first, *others)]
     return Table(experiment.title, ["Dataset", "ξ", f"{names[0]} (s)", *names[1:]], body, words=2)
 
 

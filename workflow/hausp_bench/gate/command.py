@@ -8,14 +8,21 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from hausp_bench.study.metrics import PEAK_MIB, SECONDS, Metric
+
 
 class Tolerances(NamedTuple):
     """How much worse a time or a peak may get before it is a regression."""
 
     ratio: float = 1.15
-    min_seconds: float = 0.005
-    min_mib: float = 2.0
+    min_seconds: float = SECONDS.floor
+    min_mib: float = PEAK_MIB.floor
     counts_only: bool = False
+
+    def floor(self, metric: Metric) -> float:
+        """The largest rise that is ignored, whatever its ratio."""
+        by_unit = {SECONDS.unit: self.min_seconds, PEAK_MIB.unit: self.min_mib}
+        return by_unit.get(metric.unit, metric.floor)
 
 
 def _at_least(least: float) -> Callable[[str], float]:

@@ -21,12 +21,13 @@ from hausp_bench.stats.estimates import (
     weighted_sum,
 )
 from hausp_bench.stats.samples import Sample, by_point, in_turns
+from hausp_bench.study.metrics import METRICS, SECONDS, Metric
 from hausp_bench.study.runs import Answer, Run, Status
 from hausp_bench.tables.formats import Table, as_columns, as_markdown, markdown_text, number
 
 #: The chance of a false alarm in one comparison, were the noise log-normal and independent.
 ALPHA = 0.05
-JUDGED = {"seconds": "slower", "peak_mib": "more memory"}
+_JUDGED = [metric for metric in METRICS.values() if metric.regression]
 
 Pair: TypeAlias = tuple[Sample, Sample]
 
@@ -49,7 +50,7 @@ class Line:
     """One point, or all the points of one miner together."""
 
     name: str
-    changes: dict[str, Change]
+    changes: dict[Metric, Change]
     regressions: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
 
@@ -87,38 +88,45 @@ def _exact_regressions(base: Sample, new: Sample) -> Iterator[str]:
         yield "digest missing"
     elif new.answer == Answer.DIFFERS != base.answer:
         yield "the answer is wrong now"
-    if max(new.values("candidates"), default=0) > max(base.values("candidates"), default=math.inf):
-        yield "more candidates"
+    for metric in _JUDGED:
+        was, now = base.values(metric.name), new.values(metric.name)
+        if metric.exact and was and now and max(now) > max(was):
+            yield metric.regression
 
 
-def _by_repeat(samples: Sequence[Sample], figure: str) -> Mean:
+def _by_repeat(samples: Sequence[Sample], metric: Metric) -> Mean:
     """Of the means, over the points, of each one's n-th run."""
-    repeats = zip(*(sample.logs(figure).values() for sample in samples), strict=False)
+    repeats = zip(*(sample.logs(metric.name).values() for sample in samples), strict=False)
     return trimmed_mean(map(statistics.fmean, repeats))
 
 
-def _level(samples: Sequence[Sample], figure: str) -> float:
-    return math.exp(statistics.fmean(statistics.median(s.logs(figure).values()) for s in samples))
+def _level(samples: Sequence[Sample], metric: Metric) -> float:
+    return math.exp(
+        statistics.fmean(statistics.median(s.logs(metric.name).values()) for s in samples)
+    )
 
 
-def _change(pairs: Sequence[Pair], figure: str) -> Change:
+def _change(pairs: Sequence[Pair], metric: Metric) -> Change:
     """Geometric means. A slowdown of all a miner's points shows here when no single one can."""
-    judged = [p for p in pairs if min(len(side.values(figure)) for side in p) >= FEWEST_PAIRS]
-    if not judged or figure not in JUDGED:
+    judged = [p for p in pairs if min(len(side.values(metric.name)) for side in p) >= FEWEST_PAIRS]
+    if not judged or metric.exact:
         [(before, after), *others] = pairs
-        return Change() if others else Change(before.median(figure), after.median(figure))
+        return Change() if others else Change(before.median(metric.name), after.median(metric.name))
     base, new = zip(*judged, strict=True)
     if all(in_turns(*pair) for pair in judged):
         rise = average(
-            [difference(after.logs(figure), before.logs(figure)) for before, after in judged]
+            [
+                difference(after.logs(metric.name), before.logs(metric.name))
+                for before, after in judged
+            ]
         )
     else:  # Apart, the points of one table share its drift, so they are no independent evidence.
-        rise = weighted_sum([_by_repeat(new, figure), _by_repeat(base, figure)], [1, -1])
-    return Change(_level(base, figure), _level(new, figure), rise)
+        rise = weighted_sum([_by_repeat(new, metric), _by_repeat(base, metric)], [1, -1])
+    return Change(_level(base, metric), _level(new, metric), rise)
 
 
 def _point(base: Sample, new: Sample) -> Line:
-    changes = {figure: _change([(base, new)], figure) for figure in (*JUDGED, "candidates")}
+    changes = {metric: _change([(base, new)], metric) for metric in _JUDGED}
     line = Line(str(base.point), changes, list(_exact_regressions(base, new)))
     if base.failure:
         line.remarks.append(f"was {base.failure}, is {new.failure or Status.OK}")
@@ -129,21 +137,21 @@ def _point(base: Sample, new: Sample) -> Line:
 
 def _whole_miners(pairs: Sequence[Pair]) -> Iterator[Line]:
     for miner in dict.fromkeys(base.point.miner for base, _ in pairs):
-        own = [p for p in pairs if p[0].point.miner == miner and _change([p], "seconds").rise]
+        own = [p for p in pairs if p[0].point.miner == miner and _change([p], SECONDS).rise]
         if len(own) > 1:
-            yield Line(f"{miner}, all {len(own)} points", {f: _change(own, f) for f in JUDGED})
+            yield Line(f"{miner}, all {len(own)} points", {m: _change(own, m) for m in _JUDGED})
 
 
 def _judge_timings(lines: list[Line], tolerances: Tolerances, alpha: float) -> None:
-    floors = {"seconds": tolerances.min_seconds, "peak_mib": tolerances.min_mib}
-    tests = [(line, f, c, c.rise) for line in lines for f, c in line.changes.items() if c.rise]
+    tests = [(line, m, c, c.rise) for line in lines for m, c in line.changes.items() if c.rise]
     evident = significant([rise.p_above_zero() for *_, rise in tests], alpha)
-    for (line, figure, change, _), is_evident in zip(tests, evident, strict=True):
-        if change.ratio > tolerances.ratio and change.before * (change.ratio - 1) > floors[figure]:
+    for (line, metric, change, _), is_evident in zip(tests, evident, strict=True):
+        growth = change.before * (change.ratio - 1)
+        if change.ratio > tolerances.ratio and growth > tolerances.floor(metric):
             if is_evident:
-                line.regressions.append(JUDGED[figure])
+                line.regressions.append(metric.regression)
             else:
-                line.remarks.append(f"{JUDGED[figure]}, but within the noise")
+                line.remarks.append(f"{metric.regression}, but within the noise")
 
 
 def _why_untimed(base: Sequence[Run], new: Sequence[Run], tolerances: Tolerances) -> str | None:
@@ -179,7 +187,7 @@ def compare(base: Sequence[Run], new: Sequence[Run], tolerances: Tolerances) -> 
             bool(a.disturbed + b.disturbed) for a, b in pairs
         ),
         f"with too few repeats (under {FEWEST_PAIRS}), judged by their counts alone": sum(
-            not line.changes["seconds"].rise for line in points
+            not line.changes[SECONDS].rise for line in points
         ),
     }
     notes = [f"Points {what}: {count}." for what, count in counts.items() if count]
@@ -192,23 +200,20 @@ def compare(base: Sequence[Run], new: Sequence[Run], tolerances: Tolerances) -> 
     return Comparison(points + miners, notes)
 
 
-_SHOWN = {"seconds": ("s", 4), "peak_mib": ("MiB", 1), "candidates": ("candidates", 0)}
-
-
 def _row(line: Line) -> list[str]:
     verdicts = [f"REGRESSION: {what}" for what in line.regressions] + line.remarks
     cells = [line.name, "; ".join(verdicts) or "ok"]
-    for measure, (_, decimals) in _SHOWN.items():
-        change = line.changes.get(measure, Change())
+    for metric in _JUDGED:
+        change = line.changes[metric]
         cells += [
-            *(number(value, decimals) for value in (change.before, change.after)),
+            *(number(value, metric.decimals or 0) for value in (change.before, change.after)),
             number(change.ratio, 2),
         ]
     return cells
 
 
 def show(comparison: Comparison, *, markdown: bool) -> str:
-    header = [name for unit, _ in _SHOWN.values() for name in (f"{unit} before", "after", "ratio")]
+    header = [name for m in _JUDGED for name in (f"{m.unit or m.name} before", "after", "ratio")]
     table = Table("", ["point", "verdict", *header], list(map(_row, comparison.lines)), words=2)
     count = len(comparison.regressions)
     closing = [*comparison.notes, f"Regressions: {count}." if count else "No regression."]

@@ -56,7 +56,7 @@ def _export(top: Path, part: str, revision: str | None, folder: Path) -> str:
         if (top / file).is_file():
             (folder / file).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy2(top / file, folder / file, follow_symlinks=False)
-    return commit + "-modified" * bool(_git("status", "--porcelain", part, folder=top))
+    return f"{commit}-modified" if _git("status", "--porcelain", part, folder=top) else commit
 
 
 def _library_side(top: Path, revision: str | None, folder: Path) -> Side:

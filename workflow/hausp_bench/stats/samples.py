@@ -19,13 +19,12 @@ from hausp_bench.stats.estimates import (
     trimmed_mean,
     without_drift,
 )
+from hausp_bench.study.metrics import SECONDS, metric_named
 from hausp_bench.study.points import Point
 from hausp_bench.study.runs import STAND_IN, Answer, Run, Status
 
 #: Of data, for an estimate of growth.
 FEWEST_SIZES = 3
-#: The resolution of a metric, which keeps its logarithm finite.
-_SMALLEST = {"seconds": 1e-4, "peak_mib": 0.1}
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,9 @@ class Sample:
     def imprecise(self) -> bool:
         """Whether its time missed the precision that was asked for."""
         wanted = self.first.precision
-        return bool(wanted and not self.failure and not self.typical("seconds").is_within(wanted))
+        return bool(
+            wanted and not self.failure and not self.typical(SECONDS.name).is_within(wanted)
+        )
 
     def values(self, metric: str) -> list[float]:
         return [value for run in self.finished if (value := run.figure(metric)) is not None]
@@ -80,7 +81,7 @@ class Sample:
 
     def logs(self, metric: str) -> Series:
         """By round. A run from before rounds were recorded has one to itself."""
-        least = _SMALLEST.get(metric, 1e-9)
+        least = metric_named(metric).resolution or 1e-9
         return {
             run.round or str(id(run)): math.log(max(value, least))
             for run in self.finished
@@ -88,14 +89,14 @@ class Sample:
         }
 
     def mean_log(self, metric: str) -> Mean:
-        return trimmed_mean((self.steady if metric == "seconds" else self.logs(metric)).values())
+        return trimmed_mean((self.steady if metric == SECONDS.name else self.logs(metric)).values())
 
     def typical(self, metric: str, confidence: float = CONFIDENCE) -> Estimate:
         """The value to show. One that never varied, as a count, has an interval of no width."""
         values = self.values(metric)
-        if len(set(values)) == 1 and (len(values) > 1 or metric in ("candidates", "patterns")):
+        if len(set(values)) == 1 and (len(values) > 1 or metric_named(metric).exact):
             return Estimate(values[0], values[0], values[0])
-        if values and min(values) <= 0 and metric not in _SMALLEST:
+        if values and min(values) <= 0 and not metric_named(metric).resolution:
             return trimmed_mean(values).interval(confidence)
         return self.mean_log(metric).interval(confidence).exp()
 
@@ -103,7 +104,7 @@ class Sample:
 def samples_of(points: Iterable[Sequence[Run]]) -> list[Sample]:
     """Give it all the points that shared rounds, so that their drift can be seen."""
     plain = [Sample(tuple(runs), {}) for runs in points]
-    steady = without_drift([sample.logs("seconds") for sample in plain])
+    steady = without_drift([sample.logs(SECONDS.name) for sample in plain])
     return [replace(sample, steady=own) for sample, own in zip(plain, steady, strict=True)]
 
 
@@ -116,11 +117,13 @@ def by_point(runs: Iterable[Run]) -> dict[Point, Sample]:
 
 def in_turns(first: Sample, second: Sample) -> bool:
     """If not, their ratio has the drift between their rounds in it, and its interval does not."""
-    return are_paired(first.logs("seconds"), second.logs("seconds"))
+    return are_paired(first.logs(SECONDS.name), second.logs(SECONDS.name))
 
 
 def ratio(
-    pairs: Iterable[tuple[Sample, Sample]], metric: str = "seconds", confidence: float = CONFIDENCE
+    pairs: Iterable[tuple[Sample, Sample]],
+    metric: str = SECONDS.name,
+    confidence: float = CONFIDENCE,
 ) -> Estimate:
     """The geometric mean of first over second, each pair taken round by round.
 
@@ -129,7 +132,7 @@ def ratio(
     """
     means, open_above, open_below = [], False, False
     for pair in pairs:
-        late = [metric == "seconds" and side.failure == Status.TIMEOUT for side in pair]
+        late = [metric == SECONDS.name and side.failure == Status.TIMEOUT for side in pair]
         sides = [
             _at_the_limit(side) if is_late else {} if side.failure else side.logs(metric)
             for side, is_late in zip(pair, late, strict=True)
