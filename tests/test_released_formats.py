@@ -7,11 +7,14 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
 
-from hausp_bench.analysis.runs_csv import read_runs, write_runs
+from hausp_bench.analysis.runs_csv import COLUMNS, read_runs, write_runs
+from hausp_bench.study.load import load_study
 from samples import BENCH, HAUSP, ROOT, run
 
-FIRST, SECOND = ROOT / "tests/released/1", ROOT / "tests/released/2"
+RELEASED = ROOT / "tests/released"
+FIRST, SECOND = RELEASED / "1", RELEASED / "2"
 
 
 def rows(path):
@@ -19,15 +22,42 @@ def rows(path):
         return list(csv.DictReader(file))
 
 
-@pytest.mark.parametrize("sample", [FIRST, SECOND], ids=["1", "2"])
-def test_a_table_keeps_every_cell(folder, sample):
-    write_runs(read_runs(sample / "results/paper/runs.csv"), Path("again.csv"))
-    before, after = rows(sample / "results/paper/runs.csv"), rows(Path("again.csv"))
-    assert [list(row.items())[: len(before[0])] for row in after] == [
-        list(r.items()) for r in before
-    ]
+def samples(name):
+    files = sorted(RELEASED.rglob(name))
+    return pytest.mark.parametrize("path", files, ids=[str(f.relative_to(RELEASED)) for f in files])
 
 
+@samples("runs.csv")
+def test_a_table_keeps_every_cell_and_each_column_its_place(folder, path):
+    write_runs(read_runs(path), Path("again.csv"))
+    before, after = rows(path), rows(Path("again.csv"))
+    assert [{name: row[name] for name in before[0]} for row in after] == before
+    fixed = [name for name in before[0] if name in COLUMNS]
+    assert list(after[0])[: len(fixed)] == fixed
+
+
+@samples("config.yaml")
+def test_a_config_keeps_its_experiments_and_figures(folder, path):
+    shutil.copy(path, folder)
+    written, read = yaml.safe_load(path.read_text())["experiments"], load_study("paper").experiments
+    assert list(read) == list(written)
+    for name, experiment in written.items():
+        assert list(read[name].miners) == experiment["miners"]
+        assert read[name].figures.keys() >= experiment.get("figures", {}).keys()
+
+
+@pytest.mark.slow
+def test_rows_of_the_published_run_are_drawn_with_its_config(folder):
+    shutil.copytree(SECOND / "reference", folder, dirs_exist_ok=True)
+    done = run(BENCH, "draw", "runs.csv")
+    assert done.returncode == 0, done.stderr
+    assert Path("drawn/figures/threads_runtime.pdf").is_file()
+    assert len(rows(Path("drawn/summary.csv"))) == len(
+        {r.point for r in read_runs(Path("runs.csv"))}
+    )
+
+
+@pytest.mark.slow
 def test_a_folder_is_drawn_run_again_and_compared_and_loses_no_record(folder):
     shutil.copytree(FIRST, folder, dirs_exist_ok=True)
     assert run(BENCH, "draw", "results/paper/runs.csv").returncode == 0
@@ -49,6 +79,7 @@ def test_a_folder_is_drawn_run_again_and_compared_and_loses_no_record(folder):
     assert run(BENCH, "compare", *tables).returncode == 0
 
 
+@pytest.mark.slow
 def test_every_record_of_the_second_format_is_used_or_listed(folder):
     shutil.copytree(SECOND, folder, dirs_exist_ok=True)
     done = run(BENCH, "run")

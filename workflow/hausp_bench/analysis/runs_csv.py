@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from hausp import InputError
 from hausp.internal import line_blocks, spreadsheet_safe
-from hausp_bench.study.errors import one_line
+from hausp_bench.study.fields import one_line
 from hausp_bench.study.runs import FORMAT, Run
 from hausp_bench.study.storage import save_text
 

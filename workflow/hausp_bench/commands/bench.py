@@ -21,8 +21,8 @@ from hausp_bench.measuring.runner import Side
 from hausp_bench.stats.samples import Sample, ratio
 from hausp_bench.study.config import Study
 from hausp_bench.study.datasets import Dataset
-from hausp_bench.study.errors import one_line
 from hausp_bench.study.experiments import Experiment
+from hausp_bench.study.fields import one_line
 from hausp_bench.study.load import load_study
 from hausp_bench.study.miners import BUILT_IN, MinerConfig
 from hausp_bench.study.runs import Answer

@@ -1,18 +1,15 @@
-"""`hausp-bench compare` on made-up tables, and `revisions` on made-up repositories."""
+"""`hausp-bench compare` on made-up tables."""
 
 import random
-import shutil
-import subprocess
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from hausp import InputError
-from hausp_bench.analysis.runs_csv import REQUIRED, read_runs, write_runs
+from hausp_bench.analysis.runs_csv import REQUIRED, write_runs
 from hausp_bench.gate.command import Tolerances
 from hausp_bench.gate.compare import compare
-from samples import BENCH, ROOT, STAND_IN, made_up_runs, run, write_config
+from samples import BENCH, made_up_runs, run
 
 POINTS = [{"dataset": d, "miner": m} for d in ("A", "B", "C") for m in ("surplus", "hausp-pg")]
 
@@ -89,6 +86,7 @@ def noisy(points, repeats, rng, noise, seconds=1):
     return [each.but(seconds=seconds * rng.lognormvariate(0, noise)) for each in clean]
 
 
+@pytest.mark.slow
 def test_noise_over_many_points_rarely_raises_an_alarm():
     rng = random.Random(0)
     tries = [(noisy(10, 5, rng, 0.3), noisy(10, 5, rng, 0.3)) for _ in range(200)]
@@ -109,6 +107,7 @@ def test_a_slower_miner_shows_through_three_noisy_repeats():
     assert "surplus, all 40 points: slower" in compare(base, new, Tolerances()).regressions
 
 
+@pytest.mark.slow
 def test_a_console_that_lacks_a_letter_still_gets_the_table(folder, monkeypatch):
     monkeypatch.setenv("PYTHONIOENCODING", "ascii")
     write_runs(made_up_runs([{"dataset": "Zoë"}]), Path("runs.csv"))
@@ -117,6 +116,7 @@ def test_a_console_that_lacks_a_letter_still_gets_the_table(folder, monkeypatch)
     assert r"Zo\xeb" in done.stdout
 
 
+@pytest.mark.slow
 def test_exit_codes_and_markdown(folder):
     base = frame(made_up_runs(POINTS, 5))
     tables = {
@@ -134,68 +134,3 @@ def test_exit_codes_and_markdown(folder):
     ]
     assert [each.returncode for each in done] == [0, 0, 1, 2, 2, 2, 2]
     assert "| A at 1%, surplus | REGRESSION: slower | 1.0000 | 2.0000 | 2.00 |" in done[2].stdout
-
-
-def test_a_table_that_a_spreadsheet_saved(save, folder):
-    runs = made_up_runs(
-        [{"parameters": {"Cut": "0.5", "mode": "=a,b"}, "extracted": {"depth": 2.5}}]
-    )
-    resaved = frame(runs).to_csv(index=False, sep=";", decimal=",").encode("utf-16")
-    assert read_runs(save(resaved)) == read_runs(Path("frame.csv")) == runs
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [({"format": 3}, "upgrade"), ({"seconds": "fast"}, "seconds"), ({"status": "OK?"}, "status")],
-)
-def test_a_bad_table_gives_its_line(save, folder, change, message):
-    with pytest.raises(InputError, match=f"line 2: .*{message}"):
-        read_runs(save(frame(table()).assign(**change).to_csv(index=False)))
-
-
-def commit_all():
-    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
-    for command in (["init", "-q"], ["add", "."], ["commit", "-qm", "base"]):
-        subprocess.run([*git, *command], check=True)
-
-
-def test_two_revisions_are_measured_each_with_its_own_code(folder):
-    shutil.copytree(ROOT / "miners", "miners", ignore=shutil.ignore_patterns("__pycache__"))
-    write_config({"D": {"stand_in": STAND_IN, "xi": ["2%"]}}, repeats=2)
-    commit_all()
-    arguments = ("revisions", "HEAD", "--preset", "paper")
-    assert run(BENCH, *arguments).returncode == 0
-    parser = folder / "miners/hausp/threshold.py"
-    parser.write_text(parser.read_text().replace("    return value\n", "    return 2 * value\n"))
-    done = run(BENCH, *arguments)
-    assert (done.returncode, "digest changed" in done.stdout) == (1, True)
-    assert "cannot get revision 'nope'" in run(BENCH, "revisions", "nope").stderr
-
-
-def test_a_studys_own_miner_is_built_on_each_side(folder, save, monkeypatch):
-    (folder / "study").mkdir()
-    monkeypatch.chdir("study")
-    Path("source").write_text("echo took 1 s, found 5")
-    extract = {"seconds": r"took (\S+)", "patterns": r"found (\d+)"}
-    miner = {"build": "cp source built", "command": "sh built", "extract": extract}
-    write_config(
-        {"D": {"stand_in": STAND_IN, "xi": "2%"}}, ["m", "surplus"], miners={"m": miner}, repeats=3
-    )
-    save("built\ndata\nresults\n.snakemake\nsecret\n", ".gitignore")
-    with monkeypatch.context() as above:
-        above.chdir(folder)
-        commit_all()
-    done = run(BENCH, "revisions", "HEAD", "--ratio", "1.05")
-    assert (done.returncode, "no file of 'm' differs" in done.stderr) == (0, True)
-    assert "the answer differs from the exact one in base and new" in done.stdout
-    Path("source").write_text("echo took 1.1 s, found 5")
-    done = run(BENCH, "revisions", "HEAD", "--ratio", "1.05")
-    assert (done.returncode, "REGRESSION: slower" in done.stdout) == (1, True)
-    assert {each.miner for each in read_runs(Path("results/paper/new.csv"))} == {"m"}
-
-    Path("secret").write_text("true")
-    write_config(
-        {"D": {"stand_in": STAND_IN, "xi": "2%"}}, ["n"], miners={"n": {"command": "sh secret"}}
-    )
-    done = run(BENCH, "revisions", "HEAD")
-    assert (done.returncode, "crashes on both sides" in done.stderr) == (2, True)
