@@ -23,8 +23,8 @@ settings.load_profile("seeded")
 def threads_for_any_size(monkeypatch):
     """Small inputs would never meet a second thread."""
     monkeypatch.setattr("hausp.search.run.SECONDS_ALONE", 0)
-    monkeypatch.setattr("hausp.search.root.ENTRIES_FOR_A_THREAD", 1)
-    monkeypatch.setattr("hausp.search.root.ENTRIES_FOR_AN_ITEM", 0)
+    monkeypatch.setattr("hausp.search.surplus.ENTRIES_FOR_A_THREAD", 1)
+    monkeypatch.setattr("hausp.search.surplus.ENTRIES_FOR_AN_ITEM", 0)
 
 
 @pytest.fixture

@@ -3,10 +3,28 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, Literal
 
 from hausp.errors import InputError, suggestion
 from hausp.kernels.paper.rules import Bound, Cut, Rules
+
+if TYPE_CHECKING:
+    from hausp.search.cursor import Cursor
+
+
+@dataclass(frozen=True)
+class Backend:
+    """What runs a kind of kernel."""
+
+    #: A subclass of `Cursor`. It goes by name, so that listing the miners does not import numpy.
+    cursor: str
+    #: Passed on as `Job.settings`.
+    settings: Any = None
+
+    def cursor_type(self) -> type[Cursor]:
+        found: type[Cursor] = resolve_name(self.cursor)
+        return found
 
 
 @dataclass(frozen=True)
@@ -14,40 +32,49 @@ class Miner:
     name: str
     label: str
     reference: str
-    #: The bounds of a miner on the paper's engine; None for `surplus`, which has its own.
-    rules: Rules | None
+    backend: Backend
     measure: Literal["average", "total"] = "average"
     exact: bool = True
+    #: For a search with a greatest gap. A miner without one refuses gaps.
+    gap_backend: Backend | None = None
 
     @property
     def parallel(self) -> bool:
-        return self.rules is None
+        return self.backend.cursor_type().parallel
+
+    def backend_for(self, *, has_gap: bool) -> Backend:
+        if not has_gap:
+            return self.backend
+        if self.gap_backend is None:
+            able = " or ".join(name for name, miner in MINERS.items() if miner.gap_backend)
+            raise InputError(f"the bounds of {self.name} are not proved for gaps; use {able}")
+        return self.gap_backend
+
+
+def _engine(bound: Bound, cut: Cut, *, amub: bool = False) -> Backend:
+    return Backend("hausp.search.engine:EngineCursor", Rules(bound, cut, amub))
 
 
 _PAPER = "Cao, Duan and Gan"
+_REBUILT = f"reconstructed from {_PAPER}"
 
 MINERS = {
     miner.name: miner
     for miner in (
-        Miner("surplus", "Surplus", "this project", None),
-        Miner("hausp-pg", "HAUSP-PG", _PAPER, Rules(Bound.DISCOUNTED, Cut.REPAIRED)),
-        Miner("hausp-pg-rsau", "RSAU", _PAPER, Rules(Bound.WHOLE, Cut.NONE)),
-        Miner("hausp-pg-trsau", "TRSAU", _PAPER, Rules(Bound.WHOLE, Cut.REPAIRED)),
+        Miner("surplus", "Surplus", "this project", Backend("hausp.search.surplus:SurplusCursor")),
+        Miner("hausp-pg", "HAUSP-PG", _PAPER, _engine(Bound.DISCOUNTED, Cut.REPAIRED)),
+        Miner("hausp-pg-rsau", "RSAU", _PAPER, _engine(Bound.WHOLE, Cut.NONE)),
+        Miner("hausp-pg-trsau", "TRSAU", _PAPER, _engine(Bound.WHOLE, Cut.REPAIRED)),
         Miner(
             "hausp-pg-published",
             "HAUSP-PG as printed",
             _PAPER,
-            Rules(Bound.RISING, Cut.PRINTED),
+            _engine(Bound.RISING, Cut.PRINTED),
             exact=False,
         ),
-        Miner("simehausm", "SimEHAUSM", f"reconstructed from {_PAPER}", Rules(Bound.TOP, Cut.NONE)),
-        Miner(
-            "ehausm",
-            "EHAUSM",
-            f"reconstructed from {_PAPER}",
-            Rules(Bound.TOP, Cut.NONE, amub=True),
-        ),
-        Miner("husp-sp", "HUSP-SP", "Zhang et al.", Rules(Bound.WHOLE, Cut.REPAIRED), "total"),
+        Miner("simehausm", "SimEHAUSM", _REBUILT, _engine(Bound.TOP, Cut.NONE)),
+        Miner("ehausm", "EHAUSM", _REBUILT, _engine(Bound.TOP, Cut.NONE, amub=True)),
+        Miner("husp-sp", "HUSP-SP", "Zhang et al.", _engine(Bound.WHOLE, Cut.REPAIRED), "total"),
     )
 }
 DEFAULT_MINER = "surplus"

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import hausp
 import naive
 from hausp.registry import MINERS
-from naive import brute_force, spmf, triples
+from naive import best, brute_force, spmf, triples
 from samples import WORKED_EXAMPLE, skewed
 
 EXACT = [name for name, miner in MINERS.items() if miner.exact]
@@ -57,6 +57,7 @@ def test_printed_formulas_lose_patterns_and_say_so(save, case):
     assert set(found) < set(brute_force(database, xi))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("miner", EXACT)
 @given(data=st.data(), limit=st.integers(1, 4))
 def test_max_length_equals_brute_force(save, miner, data, limit):
@@ -66,13 +67,7 @@ def test_max_length_equals_brute_force(save, miner, data, limit):
     assert triples(result) == [row for row in expected if naive.length(row[0]) <= limit]
 
 
-def best(rows, k, measure):
-    def rank(row):
-        return -naive.value(*row[:2], measure), naive.length(row[0]), naive.order(row[0])
-
-    return sorted(rows, key=rank)[:k]
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("miner", EXACT)
 @given(database=naive.databases(), k=st.integers(1, 60), limit=st.none() | st.integers(1, 4))
 def test_top_k_equals_brute_force(save, miner, database, k, limit):
@@ -143,6 +138,7 @@ OUT_OF_REACH = dict.fromkeys(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("miner", "threads"), RUNS)
 def test_answers_on_the_real_files(shared, miner, threads):
     with (shared / "yardstick/answers.tsv").open() as file:

@@ -1,6 +1,6 @@
-"""The compiled code.
+"""The compiled code of the miners.
 
-`rules` and `layout` are ordinary Python, as are `loader`, `cache` and `machine`, which run kernels.
-The other modules need numba, and are imported only when their machine code is not in the cache.
-Kernels never allocate: Python hands them their arrays, and they return when they need more room.
+`layout` and `paper.rules` are ordinary Python. The other modules need numba, and are imported only
+when their machine code is not in the cache. Kernels never allocate: their backend in `search/`
+hands them their arrays, and they return when they need more room.
 """

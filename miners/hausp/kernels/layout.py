@@ -109,13 +109,15 @@ class Filters(NamedTuple):
     max_length: int
     #: Items that it must all have.
     contains: Array
+    #: Per itemset, the last one that may come next in an instance. Empty if there is no gap.
+    horizons: Array = np.empty(0, np.uint32)
 
 
-class Bar(NamedTuple):
-    """The threshold m, tabulated by pattern length."""
+class Thresholds(NamedTuple):
+    """The threshold m, tabulated by pattern length, and the filters."""
 
     #: The largest utility that is not enough.
-    fails: Array
+    too_low: Array
     #: What a bound must reach, lowered by more than rounding can cost it.
     floor: Array
     m: float

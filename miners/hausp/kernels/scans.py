@@ -46,7 +46,7 @@ def only_if(value: float, condition: bool) -> float:
 
 
 @inline
-def tick(sums: Sums) -> int:
+def new_stamp(sums: Sums) -> int:
     """A stamp that no item or key has yet."""
     sums.clock[0] += 1
     stamp: int = sums.clock[0]
@@ -57,11 +57,11 @@ def tick(sums: Sums) -> int:
 def tally(entries: Array, ends: Array, node: Record, sums: Sums) -> int:
     """Add up M_i and T_i over what follows `node`. Returns how many items were met."""
     items, met, count = sums.items, sums.met, 0
-    began = tick(sums)
+    began = new_stamp(sums)
     first = node.first
     while first < node.last:
         look_ahead(entries, ends, first, node)
-        stamp = tick(sums)
+        stamp = new_stamp(sums)
         for k in range(ends[first].after, ends[first].stop):
             item, utility = entries[k].item, entries[k].utility
             sofar = items[item]
@@ -92,12 +92,14 @@ def reach_of(entries: Array, ends: Array, first: int, last: int, sums: Sums) -> 
 
 
 @inline
-def credit(entries: Array, end: Record, amount: float, sums: Sums, began: int, count: int) -> int:
+def add_to_removal_sums(
+    entries: Array, end: Record, amount: float, sums: Sums, began: int, count: int
+) -> int:
     """Add `amount` to the removal sum of each distinct item that follows `end`.
 
     Items not seen since `began` are appended to the `count` met so far; returns the new count.
     """
-    stamp = tick(sums)
+    stamp = new_stamp(sums)
     for k in range(end.after, end.stop):
         item = entries[k].item
         sofar = sums.items[item]
@@ -111,25 +113,25 @@ def credit(entries: Array, end: Record, amount: float, sums: Sums, began: int, c
 @inline
 def sum_reach(entries: Array, ends: Array, node: Record, sums: Sums) -> tuple[float, int]:
     """Fill in the removal sums. Returns the depth sum and how many items were met."""
-    began = tick(sums)
+    began = new_stamp(sums)
     first, total, count = node.first, 0.0, 0
     while first < node.last:
         look_ahead(entries, ends, first, node)
         last = next_sequence(ends, first, node.last)
         reach = reach_of(entries, ends, first, last, sums)
-        count = credit(entries, ends[first], reach, sums, began, count)
+        count = add_to_removal_sums(entries, ends[first], reach, sums, began, count)
         total += reach
         first = last
     return total, count
 
 
 @inline
-def forget_item(sofar: Record) -> None:
+def clear_item(sofar: Record) -> None:
     sofar.best, sofar.total, sofar.reach = 0, 0, 0.0
 
 
 @inline
-def forget_key(sofar: Record) -> None:
+def clear_key(sofar: Record) -> None:
     sofar.utility, sofar.reach, sofar.support, sofar.slot = 0, 0.0, 0, 0
 
 

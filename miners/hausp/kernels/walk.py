@@ -1,10 +1,12 @@
-"""The depth-first search that every miner runs. Miners differ in how they expand a node."""
+"""The depth-first search that every miner runs, with its filters.
+
+Miners differ in how they expand a node.
+"""
 
 from collections.abc import Callable
 from typing import Any
 
-from hausp.jit.compiler import inline
-from hausp.kernels.filters import is_wanted
+from hausp.jit.compiler import inline, kernel
 from hausp.kernels.layout import (
     DONE,
     HEADER,
@@ -14,12 +16,76 @@ from hausp.kernels.layout import (
     PAUSED,
     SUPPORT,
     UTILITY,
-    Bar,
+    Array,
     Filters,
     Record,
     Store,
+    Thresholds,
     Walk,
 )
+from hausp.kernels.scans import next_sequence
+
+
+@inline
+def has_item(frames: Array, length: int, item: int) -> bool:
+    """Whether the pattern that is being visited at `length` has `item`."""
+    found = False
+    for level in range(1, length + 1):
+        found |= frames[level].key >> 1 == item
+    return found
+
+
+@inline
+def is_wanted(frames: Array, length: int, filters: Filters) -> bool:
+    """Support and the greatest length need no test here: what fails them never enters a frame."""
+    wanted = length >= filters.min_length
+    for item in filters.contains:
+        wanted &= has_item(frames, length, item)
+    return wanted
+
+
+@inline
+def follows(entries: Array, end: Record, item: int) -> bool:
+    k = end.after
+    while k < end.stop and entries[k].item != item:
+        k += 1
+    return bool(k < end.stop)
+
+
+@kernel
+def filter_children(
+    entries: Array, alive: Array, stack: Store, frames: Array, length: int, filters: Filters
+) -> int:
+    """Drop from each new child's projection the sequences that hold no wanted descendant of it.
+
+    A pattern is wanted if it passes the filters. The others are steps on the way and are never
+    reported, so pruning need not keep them exact.
+
+    All that a descendant adds lies after the child's first end, and is alive. So a sequence needs
+    enough entries there to reach the least length, and every item that the child still lacks. A
+    wanted pattern loses none of its sequences, so its utility and support stay exact.
+    """
+    frame, ends = frames[length], stack.ends
+    for c in range(frame.next, frame.stop):
+        child = stack.children[c]
+        frame.key = child.key
+        if is_wanted(frames, length, filters):
+            continue
+        first, top, support = child.first, child.first, 0
+        while first < child.last:
+            end, last = ends[first], next_sequence(ends, first, child.last)
+            useful = length + end.stop - end.after >= filters.min_length
+            for item in filters.contains:
+                if useful and not has_item(frames, length, item):
+                    useful = alive[item] != 0 and follows(entries, end, item)
+            if useful:
+                support += 1
+                for x in range(first, last):
+                    ends[top] = ends[x]
+                    top += 1
+            first = last
+        child.last = top if support >= filters.min_support else child.first
+    return 0
 
 
 @inline
@@ -49,19 +115,19 @@ def emit(walk: Walk, child: Record, length: int) -> None:
 
 
 def walker(
-    expand: Callable[[Store, Record, int, Store, Record, Bar, Any], int],
-    narrow: Callable[[Walk, int, Filters, Any], None],
+    expand: Callable[[Store, Record, int, Store, Record, Thresholds, Any], int],
+    apply_filters: Callable[[Walk, int, Filters, Any], None],
 ) -> Any:
     """The search loop around `expand`, which fills in a frame and counts its candidates.
 
-    `narrow` runs `filters.narrow` on the entries that this miner's instance ends point into.
+    `apply_filters` runs `filter_children` on the entries that the instance ends point into.
 
     The children in frame d have length d; frame 0 holds the empty pattern. All state is in `walk`,
     so the loop can return to Python between any two nodes and be called again.
     """
 
-    def search(walk: Walk, bar: Bar, work: Any) -> int:
-        position, filters = walk.position[0], bar.filters
+    def search(walk: Walk, thresholds: Thresholds, work: Any) -> int:
+        position, filters = walk.position[0], thresholds.filters
         while True:
             length = position.depth
             frame, at_bottom = walk.frames[length], length == position.bottom
@@ -73,7 +139,7 @@ def walker(
             source = walk.base if at_bottom else walk.stack
             child = source.children[frame.next]
             extend = child.first < child.last and length < filters.max_length
-            extend = extend and child.reach >= bar.floor[length]
+            extend = extend and child.reach >= thresholds.floor[length]
             if position.words + HEADER + length > len(walk.found):
                 return OUTPUT_FULL
             if extend and not has_room(walk, length, 2 * len(work.alive)):
@@ -81,15 +147,19 @@ def walker(
             frame.next += 1
             frame.key = child.key
             position.roots += length == 1
-            if child.utility > bar.fails[length] and is_wanted(walk.frames, length, filters):
+            if child.utility > thresholds.too_low[length] and is_wanted(
+                walk.frames, length, filters
+            ):
                 emit(walk, child, length)
             if extend:
                 below = walk.frames[length + 1]
                 below.next = below.stop = 0 if at_bottom else frame.stop
                 below.entries, below.ends, below.removed = frame.entries, frame.ends, frame.removed
-                position.candidates += expand(source, child, length, walk.stack, below, bar, work)
+                position.candidates += expand(
+                    source, child, length, walk.stack, below, thresholds, work
+                )
                 if length + 1 < filters.min_length or len(filters.contains):
-                    narrow(walk, length + 1, filters, work)
+                    apply_filters(walk, length + 1, filters, work)
                 position.depth += 1
                 if walk.pause[0]:
                     return PAUSED

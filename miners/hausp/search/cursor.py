@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from hausp.database import Database
+from hausp.database import Database, arrays
 from hausp.jit.loader import Kernel
 from hausp.kernels import layout
-from hausp.kernels.layout import Array, EngineWork, Store, Sums, SurplusWork, Walk, with_room
-from hausp.kernels.paper.rules import Bound
-from hausp.registry import Miner
-from hausp.search.goal import Goal
-
-_surplus = Kernel("hausp.kernels.surplus.search", "surplus_search")
-_engine = Kernel("hausp.kernels.paper.engine", "engine_search")
-_link_items = Kernel("hausp.kernels.paper.engine", "link_items")
+from hausp.kernels.layout import Array, Store, Walk, with_room
+from hausp.search.goal import Goal, Measure
 
 
 class Branches(NamedTuple):
@@ -33,82 +28,75 @@ class Batch(NamedTuple):
     patterns: int
 
 
-def whole_tree(database: Database, miner: Miner) -> Branches:
-    """The empty pattern, which has an instance of no utility before each sequence."""
-    ends = np.zeros(len(database), layout.INSTANCE_END)
-    ends["after"], ends["stop"] = database._starts[:-1], database._starts[1:]
-    children, frames = np.zeros(1, layout.CHILD), np.zeros(1, layout.FRAME)
-    children["last"], children["reach"] = len(ends), np.inf
-    frames["stop"], frames["size"] = 1, len(database._entries)
-    return Branches(_empty_store(database, miner)._replace(ends=ends, children=children), frames)
+class Job(NamedTuple):
+    """What all the cursors of one search share."""
+
+    database: Database
+    measure: Measure
+    filters: layout.Filters
+    #: What the registry's entry has to say to its backend.
+    settings: Any
+    #: One flag: return after the current node.
+    pause: Array
+    batch_words: int
 
 
-def _empty_store(database: Database, miner: Miner) -> Store:
-    entry = layout.copied_entry(database._entries.dtype)
-    end = layout.WEIGHED_END if miner.rules is None else layout.INSTANCE_END
-    return Store(*(np.empty(0, kind) for kind in (entry, end, layout.CHILD)))
+class Cursor(ABC):
+    """Each kind of kernel has a subclass of this, its backend, which the registry names."""
 
+    #: A search loop made by `walk.walker`.
+    kernel: ClassVar[Kernel]
+    #: The record of its instance ends.
+    end_type: ClassVar[np.dtype[np.void]] = layout.INSTANCE_END
+    #: Whether another cursor can go on from `Branches` alone, so that threads can share a search.
+    parallel: ClassVar[bool] = False
 
-def _surplus_work(items: int) -> SurplusWork:
-    return SurplusWork(
-        tallies=np.full(4 * items, -0.0).view(layout.TALLY),
-        price=np.zeros(items),
-        alive=np.zeros(items, np.uint8),
-        keys=np.zeros(2 * items, layout.KEY_SUMS),
-        met=np.empty(items + 1, np.uint32),
-        tallied=np.zeros(1, np.int64),
-        stretches=np.empty(0, layout.STRETCH),
-        places=np.empty(0, layout.PLACE),
-        log=np.empty(0, layout.WEIGHED_END),
-    )
-
-
-def _workspace(database: Database, miner: Miner) -> SurplusWork | EngineWork:
-    items, entries = len(database._labels), database._entries
-    if miner.rules is None:
-        return _surplus_work(items)
-    sums = Sums(
-        items=np.zeros(items, layout.ITEM_SUMS),
-        keys=np.zeros(2 * items, layout.KEY_SUMS),
-        weight=np.ones(items),
-        met=np.empty(items + 1, np.uint32),
-        clock=np.zeros(1, np.int64),
-        remaining=np.zeros(database._longest),
-    )
-    next_same = np.empty(len(entries), np.uint32)
-    _link_items(entries, next_same, np.full(items, len(entries), np.uint32))
-    return EngineWork(
-        sums=sums,
-        rules=miner.rules,
-        entries=entries,
-        next_same=next_same,
-        alive=np.ones(items, np.uint8),
-        trail=np.zeros(items + 1, np.uint32),
-        onward=np.empty(len(entries)),
-        opens=np.empty(len(entries), np.uint8),
-        heads=np.empty(2 * len(entries) + 1, layout.HEAD),
-        top=np.empty(len(entries) if miner.rules.bound == Bound.TOP else 0, np.int64),
-    )
-
-
-class Cursor:
-    def __init__(self, database: Database, miner: Miner, pause: Array, batch_words: int) -> None:
-        self._database, self._miner = database, miner
-        self._work = _workspace(database, miner)
+    def __init__(self, job: Job) -> None:
+        self.job, self.data = job, arrays(job.database)
+        self.work = self.make_work()
         self._walk = Walk(
-            base=_empty_store(database, miner),
-            stack=_empty_store(database, miner),
+            base=self.empty_store(),
+            stack=self.empty_store(),
             frames=np.zeros(16, layout.FRAME),
             position=np.zeros(1, layout.POSITION),
-            found=np.empty(batch_words, np.int64),
-            pause=pause,
+            found=np.empty(job.batch_words, np.int64),
+            pause=job.pause,
         )
         self.position = self._walk.position[0]
         self._goal: Goal | None = None
 
+    @abstractmethod
+    def make_work(self) -> Any:
+        """The kernel's last argument: a named tuple of its arrays, with `alive` for each item."""
+
+    def make_room(self, size: int) -> None:  # noqa: B027
+        """Enlarge `work` for subtrees whose patterns are followed by at most `size` entries."""
+
     @property
     def tallied(self) -> int:
-        return int(self._work.tallied[0]) if isinstance(self._work, SurplusWork) else 0
+        """The kernel's count of its work, if it keeps one."""
+        return 0
+
+    def empty_store(self) -> Store:
+        kinds = layout.copied_entry(self.data.entries.dtype), self.end_type, layout.CHILD
+        return Store(*(np.empty(0, kind) for kind in kinds))
+
+    def expand_root(self, goal: Goal, threads: int) -> Branches:
+        """The subtrees of the single items.
+
+        Here the kernel expands the empty pattern, which has an instance before each sequence.
+        """
+        starts = self.data.starts
+        ends = np.zeros(len(starts) - 1, self.end_type)
+        ends["after"], ends["stop"] = starts[:-1], starts[1:]
+        children, frames = np.zeros(1, layout.CHILD), np.zeros(1, layout.FRAME)
+        children["last"], children["reach"] = len(ends), np.inf
+        frames["stop"], frames["size"] = 1, len(self.data.entries)
+        self.start(Branches(self.empty_store()._replace(ends=ends, children=children), frames))
+        self.advance(goal)  # The pause flag starts set, so this is one node.
+        # Off the stack, the root is not copied when the stack grows.
+        walk, self._walk = self._walk, self._walk._replace(stack=self.empty_store())
+        return Branches(walk.stack, walk.frames[:2].copy())
 
     def start(self, branches: Branches) -> None:
         bottom = len(branches.frames) - 1
@@ -117,25 +105,20 @@ class Cursor:
         frames[bottom]["entries"] = frames[bottom]["ends"] = 0
         self.position["depth"] = self.position["bottom"] = bottom
         self._walk = self._walk._replace(base=branches.base, frames=frames)
-        if isinstance(work := self._work, SurplusWork):
-            size = frames[bottom]["size"] + 1
-            self._work = work._replace(
-                stretches=with_room(work.stretches, 0, size),
-                places=with_room(work.places, 0, size + layout.RUN),
-                log=with_room(work.log, 0, 2 * size),
-            )
+        self.make_room(int(frames[bottom]["size"]))
 
     def advance(self, goal: Goal) -> int:
         """Search on until done, paused, or holding a batch. Returns which."""
-        search = _surplus if self._miner.rules is None else _engine
         while True:
             lengths = len(self._walk.frames)
-            if goal is not self._goal or len(self._bar.floor) < lengths:
+            if goal is not self._goal or len(self._thresholds.floor) < lengths:
                 self._goal = goal
-                self._bar: layout.Bar = goal.tabulate(self._database, self._miner, lengths)
-            status = search(self._walk, self._bar, self._work)
+                self._thresholds: layout.Thresholds = goal.tabulate(
+                    self.data, self.job.measure, lengths
+                )
+            status = self.kernel(self._walk, self._thresholds, self.work)
             if status == layout.NEEDS_ROOM:
-                self._grow()
+                self.grow_stack()
             elif status == layout.OUTPUT_FULL and not self.position["words"]:
                 found = np.empty(2 * len(self._walk.found), np.int64)
                 self._walk = self._walk._replace(found=found)
@@ -147,12 +130,6 @@ class Cursor:
         batch = Batch(self._walk.found[: position["words"]].copy(), int(position["patterns"]))
         position["words"] = position["patterns"] = 0
         return batch
-
-    def leave_root(self) -> Branches:
-        """Take the expanded root off the stack, so that it is not copied when the stack grows."""
-        walk = self._walk
-        self._walk = walk._replace(stack=_empty_store(self._database, self._miner))
-        return Branches(walk.stack, walk.frames[:2].copy())
 
     def split(self) -> Branches | None:
         """Give up the later half of the shallowest unvisited subtrees.
@@ -177,11 +154,12 @@ class Cursor:
             return Branches(base, frames)
         return None
 
-    def _grow(self) -> None:
+    def grow_stack(self) -> None:
+        """Make the room that `walk.has_room` asks for."""
         walk, depth = self._walk, self.position["depth"]
         frame, stack = walk.frames[depth], walk.stack
         children = 0 if depth == self.position["bottom"] else frame["stop"]
-        size, keys = frame["size"], 2 * len(self._work.alive)
+        size, keys = frame["size"], 2 * len(self.work.alive)
         self._walk = walk._replace(
             frames=with_room(walk.frames, depth + 1, 2),
             stack=Store(

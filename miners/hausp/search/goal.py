@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Literal
 
 import numpy as np
 
-from hausp.database import Database
-from hausp.kernels.layout import INT64_MAX, Bar, Filters
-from hausp.registry import Miner
+from hausp.database import Arrays
+from hausp.kernels.layout import INT64_MAX, Filters, Thresholds
+
+Measure = Literal["average", "total"]
 
 _ROUNDING = 2.0**-50
 
@@ -22,19 +24,19 @@ class Goal:
     #: Patterns longer than this are wanted only if they are strictly above `m`.
     ties_until: int | None = None
 
-    def tabulate(self, database: Database, miner: Miner, lengths: int) -> Bar:
+    def tabulate(self, data: Arrays, measure: Measure, lengths: int) -> Thresholds:
         """Utilities are compared with exact integers, and bounds with floors that err low."""
-        charged = range(lengths) if miner.measure == "average" else [1] * lengths
+        charged = range(lengths) if measure == "average" else [1] * lengths
         top, bottom = self.m.as_integer_ratio()
-        fails = [min((top * length - 1) // bottom, INT64_MAX) for length in charged]
-        fails[0] = INT64_MAX  # The empty pattern is no pattern.
+        too_low = [min((top * length - 1) // bottom, INT64_MAX) for length in charged]
+        too_low[0] = INT64_MAX  # The empty pattern is no pattern.
         # A sum over the sequences errs in proportion to itself. A difference within one sequence
         # errs in proportion to that sequence's utility.
-        slack = database._total * (database._longest + 8) * _ROUNDING
+        slack = data.total * (data.longest + 8) * _ROUNDING
         m = float(self.m)
-        floor = np.array(charged) * m * (1 - (len(database._entries) + 8) * _ROUNDING) - slack
+        floor = np.array(charged) * m * (1 - (len(data.entries) + 8) * _ROUNDING) - slack
         if self.ties_until is not None:
             strict_from = self.ties_until if self.ties_until >= self.filters.min_length else 0
             # An average that is above m is so by at least this.
-            floor[strict_from:] += 1 / (bottom * database._longest)
-        return Bar(np.array(fails, np.int64), floor, m, slack, self.filters)
+            floor[strict_from:] += 1 / (bottom * data.longest)
+        return Thresholds(np.array(too_low, np.int64), floor, m, slack, self.filters)

@@ -14,9 +14,8 @@ from hausp.database import Database
 from hausp.errors import LimitError
 from hausp.kernels import layout
 from hausp.registry import Miner
-from hausp.search.cursor import Batch, Branches, Cursor, whole_tree
+from hausp.search.cursor import Batch, Branches, Cursor, Job
 from hausp.search.goal import Goal
-from hausp.search.root import expand_root
 from hausp.search.spool import InOrder, Segment, Sink
 
 #: Called with the first items searched, the number of them, and the patterns found so far.
@@ -78,16 +77,19 @@ class Search:
         #: May be raised while the search runs: a bound that is sound for one m is for any higher.
         self.goal = goal
         self.patterns = 0
-        self._database, self._miner, self._budget = database, miner, budget
-        self._batch_words = batch_words
-        self._threads = budget.threads if miner.parallel else 1
+        backend = miner.backend_for(has_gap=len(goal.filters.horizons) > 0)
+        self._budget, self._cursor_type = budget, backend.cursor_type()
+        self._threads = budget.threads if self._cursor_type.parallel else 1
         self._pool = ThreadPoolExecutor(self._threads, "hausp")
         self._lock, self._over = threading.Lock(), threading.Event()
         self._pause = np.ones(1, np.uint8)
+        self._job = Job(
+            database, miner.measure, goal.filters, backend.settings, self._pause, batch_words
+        )
         self._cursors: list[Cursor] = []
         self._idle: list[Cursor] = []
-        self._hands = 1 if SECONDS_ALONE else self._threads
-        self._busy = self._roots = self._root_work = 0
+        self._wanted_threads = 1 if SECONDS_ALONE else self._threads
+        self._busy = self._roots = 0
         self._errors: list[BaseException] = []
 
     @property
@@ -97,7 +99,7 @@ class Search:
     @property
     def work(self) -> int:
         """Entries tallied. For one goal, the total does not depend on the threads."""
-        return self._root_work + sum(cursor.tallied for cursor in self._cursors)
+        return sum(cursor.tallied for cursor in self._cursors)
 
     def run(self, sink: Sink) -> None:
         """Give `sink` every pattern, in the same order for any number of threads.
@@ -123,8 +125,8 @@ class Search:
         budget.check_time()
         self._busy = 1
         self._pool.submit(self._work, None, self._output.current)
-        if self._hands < self._threads and not self._over.wait(SECONDS_ALONE):
-            self._call_for_help()
+        if self._wanted_threads < self._threads and not self._over.wait(SECONDS_ALONE):
+            self._use_all_threads()
         while not self._over.wait(_WATCH_SECONDS):
             budget.check_time()
             budget.check_work(self.work)
@@ -135,16 +137,16 @@ class Search:
             raise self._errors[0]
         budget.check_work(self.work)
 
-    def _call_for_help(self) -> None:
+    def _use_all_threads(self) -> None:
         with self._lock:
-            self._hands = self._threads
+            self._wanted_threads = self._threads
             self._set_busy(0)
 
     def _set_busy(self, change: int) -> None:
         self._busy += change
         if not self._busy:
             self._over.set()
-        self._pause[0] = self._busy < self._hands or self._over.is_set()
+        self._pause[0] = self._busy < self._wanted_threads or self._over.is_set()
 
     def _work(self, branches: Branches | None, segment: Segment) -> None:
         try:
@@ -164,20 +166,12 @@ class Search:
         with self._lock:
             if self._idle:
                 return self._idle.pop()
-        cursor = Cursor(self._database, self._miner, self._pause, self._batch_words)
+        cursor = self._cursor_type(self._job)
         self._cursors.append(cursor)
         return cursor
 
     def _expand_root(self, cursor: Cursor) -> Branches:
-        database = self._database
-        if self._miner.rules is None:
-            bar = self.goal.tabulate(database, self._miner, 2)
-            root, cursor.position["candidates"] = expand_root(database, bar, self._threads)
-            self._root_work = len(database._entries)
-        else:
-            cursor.start(whole_tree(database, self._miner))
-            cursor.advance(self.goal)  # The pause flag starts set, so this is one node.
-            root = cursor.leave_root()
+        root = cursor.expand_root(self.goal, self._threads)
         with self._lock:
             self._roots = int(root.frames[1]["stop"])
             self._set_busy(0)
@@ -191,7 +185,7 @@ class Search:
                 if self._over.is_set():
                     return
                 if status == layout.PAUSED:
-                    if self._busy < self._hands and (branches := cursor.split()):
+                    if self._busy < self._wanted_threads and (branches := cursor.split()):
                         self._set_busy(+1)
                         self._pool.submit(self._work, branches, segment.split())
                     continue

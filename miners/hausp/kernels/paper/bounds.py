@@ -5,12 +5,12 @@ multiplied by |S| to share it.
 """
 
 from hausp.jit.compiler import inline
-from hausp.kernels.layout import Array, Bar, EngineWork, Record
+from hausp.kernels.layout import Array, EngineWork, Record, Thresholds
 from hausp.kernels.paper.rules import Bound, Cut
 
 
 @inline
-def weight(bound: int, sofar: Record, bar: Bar) -> float:
+def weight(bound: int, sofar: Record, thresholds: Thresholds) -> float:
     """The share of an item's utility that counts toward reach.
 
     WHOLE (PEU, PEAU): 1. A descendant's instance is an instance of S and some entries after it.
@@ -24,9 +24,9 @@ def weight(bound: int, sofar: Record, bar: Bar) -> float:
     """
     if bound == Bound.WHOLE or bound == Bound.TOP:
         return 1.0
-    if sofar.best <= bar.fails[1] or sofar.total == 0:
+    if sofar.best <= thresholds.too_low[1] or sofar.total == 0:
         return 0.0
-    return 1.0 if bound == Bound.RISING else max(0.0, 1.0 - bar.m / float(sofar.total))
+    return 1.0 if bound == Bound.RISING else max(0.0, 1.0 - thresholds.m / float(sofar.total))
 
 
 @inline
@@ -81,7 +81,7 @@ def top_average(work: EngineWork, end: Record, length: int) -> float:
 
 
 @inline
-def promise(bound: int, utility: int, onward: float, length: int) -> float:
+def depth_share(bound: int, utility: int, onward: float, length: int) -> float:
     """A candidate's depth share by its parent's figures, which are never below its own.
 
     For SimEHAUSM `onward` is the largest later utility, and the average with j copies of it lies

@@ -5,9 +5,8 @@ HAUSP-PG, its variants, SimEHAUSM and HUSP-SP all run here and differ only in `b
 
 from hausp.jit.compiler import inline, kernel
 from hausp.jit.intrinsics import prefetch
-from hausp.kernels.filters import narrow
-from hausp.kernels.layout import Array, Bar, EngineWork, Filters, Record, Store, Walk
-from hausp.kernels.paper.bounds import promise
+from hausp.kernels.layout import Array, EngineWork, Filters, Record, Store, Thresholds, Walk
+from hausp.kernels.paper.bounds import depth_share
 from hausp.kernels.paper.pruning import (
     fill_onward,
     prune_items,
@@ -17,8 +16,8 @@ from hausp.kernels.paper.pruning import (
     weigh_items,
 )
 from hausp.kernels.paper.rules import Bound
-from hausp.kernels.scans import AHEAD, forget_key, next_sequence
-from hausp.kernels.walk import push_child, walker
+from hausp.kernels.scans import AHEAD, clear_key, next_sequence
+from hausp.kernels.walk import filter_children, push_child, walker
 
 
 @kernel
@@ -83,7 +82,7 @@ def project(
                     end.after, end.stop, end.itemset, end.utility = k + 1, stop, itemset, utility
                     top += 1
                     onward = work.onward[k + 1]
-                    reach = max(reach, promise(work.rules.bound, utility, onward, length))
+                    reach = max(reach, depth_share(work.rules.bound, utility, onward, length))
             k = work.next_same[k]
         total += best
         total_reach += reach
@@ -92,7 +91,7 @@ def project(
 
 
 @kernel
-def leave_root(ends: Array, root: Record, bar: Bar, work: EngineWork) -> None:
+def leave_root(ends: Array, root: Record, thresholds: Thresholds, work: EngineWork) -> None:
     """The root's tests are the same for all miners; below it, each uses its own bound."""
     bound = work.rules.bound
     if bound == Bound.WHOLE:
@@ -100,7 +99,7 @@ def leave_root(ends: Array, root: Record, bar: Bar, work: EngineWork) -> None:
     if bound == Bound.TOP:
         sort_utilities(ends, root, work)
     else:
-        weigh_items(ends, root, bar, work)
+        weigh_items(ends, root, thresholds, work)
         kept = 0  # Weighing has overwritten the list of live items.
         for item in range(len(work.alive)):
             work.sums.met[kept] = item
@@ -116,24 +115,24 @@ def expand(
     length: int,
     stack: Store,
     frame: Record,
-    bar: Bar,
+    thresholds: Thresholds,
     work: EngineWork,
 ) -> int:
     """PGrowth: remove items, screen the children, and evaluate each candidate in turn."""
     keys, ends = work.sums.keys, source.ends
     restore_items(frame, work)
-    kept = prune_items(ends, node, length, frame, bar, work)
+    kept = prune_items(ends, node, length, frame, thresholds, work)
     if not kept:
         return 0
-    frame.size = sum_widths(ends, node, length, bar, work)
+    frame.size = sum_widths(ends, node, length, thresholds, work)
     if length == 0:
-        leave_root(ends, node, bar, work)
+        leave_root(ends, node, thresholds, work)
 
     candidates, slot = 0, 1
     for item in work.sums.met[:kept]:
         for key in range(2 * item, 2 * item + 2):
-            frequent = keys[key].support >= bar.filters.min_support
-            if frequent and keys[key].reach >= bar.floor[max(length, 1)]:
+            frequent = keys[key].support >= thresholds.filters.min_support
+            if frequent and keys[key].reach >= thresholds.floor[max(length, 1)]:
                 keys[key].slot = slot
                 slot += keys[key].support
                 candidates += 1
@@ -145,16 +144,16 @@ def expand(
             sofar = keys[key]
             if sofar.slot:
                 top = project(ends, node, key, length + 1, stack.ends, frame.ends, work)
-                count = top - frame.ends if sofar.reach >= bar.floor[length + 1] else 0
-                if count or sofar.utility > bar.fails[length + 1]:
+                count = top - frame.ends if sofar.reach >= thresholds.floor[length + 1] else 0
+                if count or sofar.utility > thresholds.too_low[length + 1]:
                     push_child(stack, frame, key, sofar, count)
-            forget_key(sofar)
+            clear_key(sofar)
     return candidates
 
 
 @inline
-def narrow_in_place(walk: Walk, length: int, filters: Filters, work: EngineWork) -> None:
-    narrow(work.entries, work.alive, walk.stack, walk.frames, length, filters)
+def filter_in_place(walk: Walk, length: int, filters: Filters, work: EngineWork) -> None:
+    filter_children(work.entries, work.alive, walk.stack, walk.frames, length, filters)
 
 
-engine_search = walker(expand, narrow_in_place)
+engine_search = walker(expand, filter_in_place)

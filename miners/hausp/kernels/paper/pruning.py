@@ -2,30 +2,30 @@
 
 from hausp.jit.compiler import inline, kernel
 from hausp.jit.intrinsics import prefetch
-from hausp.kernels.layout import Array, Bar, EngineWork, Record
+from hausp.kernels.layout import Array, EngineWork, Record, Thresholds
 from hausp.kernels.paper.bounds import best_average, top_average, trsau, weight
 from hausp.kernels.paper.rules import Bound, Cut
 from hausp.kernels.scans import (
-    credit,
-    forget_item,
+    add_to_removal_sums,
+    clear_item,
     look_ahead,
+    new_stamp,
     next_sequence,
     sort,
     sum_reach,
     tally,
-    tick,
 )
 
 
 @kernel
-def weigh_items(ends: Array, node: Record, bar: Bar, work: EngineWork) -> int:
+def weigh_items(ends: Array, node: Record, thresholds: Thresholds, work: EngineWork) -> int:
     """Set the weights of the items that follow `node`. Returns how many are rising."""
     sums, rising = work.sums, 0
     for item in sums.met[: tally(work.entries, ends, node, sums)]:
         sofar = sums.items[item]
-        sums.weight[item] = weight(work.rules.bound, sofar, bar) * work.alive[item]
-        rising += work.alive[item] and sofar.best > bar.fails[1]
-        forget_item(sofar)
+        sums.weight[item] = weight(work.rules.bound, sofar, thresholds) * work.alive[item]
+        rising += work.alive[item] and sofar.best > thresholds.too_low[1]
+        clear_item(sofar)
     return rising
 
 
@@ -41,7 +41,7 @@ def remove_items(count: int, floor: float, frame: Record, work: EngineWork) -> i
             frame.removed += 1
         sums.met[kept] = item
         kept += work.alive[item]
-        forget_item(sums.items[item])
+        clear_item(sums.items[item])
     work.trail[len(work.alive)] = frame.removed
     sort(sums.met, 0, kept)
     return kept
@@ -58,23 +58,23 @@ def restore_items(frame: Record, work: EngineWork) -> None:
 @kernel
 def sum_largest(ends: Array, node: Record, work: EngineWork) -> int:
     """Removal sums for AMUB: no pattern's average in Q is above Q's largest utility."""
-    began, count = tick(work.sums), 0
+    began, count = new_stamp(work.sums), 0
     for x in range(node.first, node.last):
         largest = 0
         for k in range(ends[x].after, ends[x].stop):
             largest = max(largest, work.entries[k].utility)
-        count = credit(work.entries, ends[x], largest * 1.0, work.sums, began, count)
+        count = add_to_removal_sums(work.entries, ends[x], largest * 1.0, work.sums, began, count)
     return count
 
 
 @kernel
 def sum_top_averages(ends: Array, node: Record, length: int, work: EngineWork) -> int:
     """SimEHAUSM's removal sums. Returns how many items were met."""
-    began, count, first = tick(work.sums), 0, node.first
+    began, count, first = new_stamp(work.sums), 0, node.first
     while first < node.last:
         prefetch(work.top, look_ahead(work.entries, ends, first, node).stop - 1 - length)
         share = top_average(work, ends[first], length) * length
-        count = credit(work.entries, ends[first], share, work.sums, began, count)
+        count = add_to_removal_sums(work.entries, ends[first], share, work.sums, began, count)
         first = next_sequence(ends, first, node.last)
     return count
 
@@ -93,23 +93,26 @@ def sort_utilities(ends: Array, root: Record, work: EngineWork) -> None:
 
 @kernel
 def prune_items(
-    ends: Array, node: Record, length: int, frame: Record, bar: Bar, work: EngineWork
+    ends: Array, node: Record, length: int, frame: Record, thresholds: Thresholds, work: EngineWork
 ) -> int:
     """The depth and removal tests. Returns how many items can still extend `node`.
 
     An item's removal sum is part of the depth sum, so a node that fails the depth test keeps no
     item. Only the printed depth test, with its higher floor, needs a comparison of its own.
     """
-    bound, floor = work.rules.bound if length else Bound.WHOLE.value, bar.floor[max(length, 1)]
+    bound, floor = (
+        work.rules.bound if length else Bound.WHOLE.value,
+        thresholds.floor[max(length, 1)],
+    )
     if length == 0 and work.rules.amub:
         remove_items(sum_largest(ends, node, work), floor, frame, work)
     if bound == Bound.TOP:
         return remove_items(sum_top_averages(ends, node, length, work), floor, frame, work)
-    rising = 0 if bound == Bound.WHOLE else weigh_items(ends, node, bar, work)
+    rising = 0 if bound == Bound.WHOLE else weigh_items(ends, node, thresholds, work)
     depth, count = sum_reach(work.entries, ends, node, work.sums)
-    if depth < floor + (bar.m * rising if bound == Bound.RISING else 0.0):
+    if depth < floor + (thresholds.m * rising if bound == Bound.RISING else 0.0):
         for item in work.sums.met[:count]:
-            forget_item(work.sums.items[item])
+            clear_item(work.sums.items[item])
         return 0
     return remove_items(count, floor, frame, work)
 
@@ -136,7 +139,9 @@ def open_key(work: EngineWork, key: int, stamp: int, share: float, live: int) ->
 
 
 @kernel
-def sum_widths(ends: Array, node: Record, length: int, bar: Bar, work: EngineWork) -> int:
+def sum_widths(
+    ends: Array, node: Record, length: int, thresholds: Thresholds, work: EngineWork
+) -> int:
     """Fill in every child's width sum and mark its first ends. Returns the projection's size."""
     entries, onward, later = work.entries, work.onward, work.sums.remaining
     bound = work.rules.bound if length else Bound.WHOLE.value
@@ -147,7 +152,7 @@ def sum_widths(ends: Array, node: Record, length: int, bar: Bar, work: EngineWor
         prefetch(onward, coming.after)
         prefetch(work.opens, coming.after)
         last = next_sequence(ends, first, node.last)
-        start, stop, stamp = ends[first].after, ends[first].stop, tick(work.sums)
+        start, stop, stamp = ends[first].after, ends[first].stop, new_stamp(work.sums)
         fill_onward(bound, ends[first], work)
         reach, cut = 0.0, work.rules.cut if length else Cut.REPAIRED.value
         if bound == Bound.TOP:
@@ -156,7 +161,7 @@ def sum_widths(ends: Array, node: Record, length: int, bar: Bar, work: EngineWor
             for x in range(last - 1, first - 1, -1):
                 later[x - first] = reach
                 reach = max(reach, ends[x].utility + onward[ends[x].after])
-            if ends[first].utility + onward[start] < reach - bar.slack:
+            if ends[first].utility + onward[start] < reach - thresholds.slack:
                 cut = Cut.NONE.value
         for x in range(first, last):
             after = ends[x].after

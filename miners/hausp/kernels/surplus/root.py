@@ -1,12 +1,12 @@
 """The three passes that `surplus` makes over the whole database.
 
 Each takes a run of sequences, as a slice of their `starts`, so that threads can share them out.
-`search/root.py` adds up their sums and decides.
+`search/surplus.py` adds up their sums and decides.
 """
 
 from hausp.jit.compiler import kernel
 from hausp.kernels.layout import Array, RootItems, Store
-from hausp.kernels.surplus.removal import worth
+from hausp.kernels.surplus.search import worth
 
 
 @kernel

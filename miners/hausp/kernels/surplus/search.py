@@ -5,15 +5,134 @@ use of i brings some g <= M_i and costs m. If M_i >= m, then g - m <= g(1 - m/M_
 g - m <= -(m - M_i). So with weights max(0, 1 - m/M_i), no descendant of S has more surplus than
 the sum of reach(Q) less m|S|, and one that uses an item with M_i < m has m - M_i less again.
 
-`root.py` expands the empty pattern, and `sifting.py` removes items.
+Deep in the search a sequence has a few entries left, and the end of a loop over them would be
+mispredicted each time. So their places are listed once, and every pass is one loop over that list.
+
+`root.py` expands the empty pattern. docs/algorithms.md has the proofs.
 """
 
+import math
+
 from hausp.jit.compiler import inline, kernel
-from hausp.kernels.filters import narrow
-from hausp.kernels.layout import Array, Bar, Filters, Record, Store, SurplusWork, Walk
-from hausp.kernels.scans import forget_key, larger, only_if
-from hausp.kernels.surplus.removal import sift, worth
-from hausp.kernels.walk import push_child, walker
+from hausp.jit.intrinsics import prefetch
+from hausp.kernels.layout import RUN, Array, Filters, Record, Store, SurplusWork, Thresholds, Walk
+from hausp.kernels.scans import clear_key, larger, only_if, sort
+from hausp.kernels.surplus.vectors import add_entry, list_run
+from hausp.kernels.walk import filter_children, push_child, walker
+
+
+@inline
+def worth(entry: Record, price: Array) -> float:
+    """An entry's utility, less its sequence's share of the m that a use of the item costs.
+
+    That share is m/M_i of the item's best utility in the sequence, so the shares add up to m.
+    """
+    return larger(entry.utility - price[entry.item] * entry.peak, 0.0)
+
+
+@kernel
+def list_places(entries: Array, ends: Array, work: SurplusWork) -> int:
+    """List the entries that follow the `ends`, and fill in `stretches`. Returns how many."""
+    count, stop, best, reach = 0, -1, 0, 0.0
+    for x in range(len(ends)):
+        end, following, stretch = ends[x], ends[min(x + 1, len(ends) - 1)], work.stretches[x]
+        prefetch(entries, end.after)
+        again, stop = end.stop == stop, end.stop
+        earlier = best if again else -1
+        best, reach = max(earlier, end.utility), larger(only_if(reach, again), end.reach)
+        stretch.one = stretch.also_one = 1.0
+        stretch.base, stretch.reach, stretch.earlier = best, reach, earlier
+        size = min(following.after if following.after > end.after else stop, stop) - end.after
+        list_run(work.places, count, end.after, x)
+        for done in range(RUN, size, RUN):
+            list_run(work.places, count + done, end.after + done, x)
+        count += size
+    return count
+
+
+@inline
+def is_met(tally: Record) -> bool:
+    return math.copysign(1.0, tally.total) > 0
+
+
+@kernel
+def tally(entries: Array, places: int, work: SurplusWork) -> int:
+    """Add up each item's `TALLY`, and list the items in `met`. Returns how many there are.
+
+    Where the entries outnumber all items, it is cheaper to look for those afterwards.
+    """
+    count, is_dense = 0, places > len(work.tallies)
+    for t in range(places):
+        entry = entries[work.places[t].position]
+        item = entry.item
+        if not is_dense:
+            work.met[count] = item
+            count += not is_met(work.tallies[item])
+        add_entry(work.tallies[item], entry, work.stretches[work.places[t].end])
+    for item in range(len(work.tallies) * is_dense):
+        work.met[count] = item
+        count += is_met(work.tallies[item])
+    work.tallied[0] += places
+    return count
+
+
+@kernel
+def remove_rare(entries: Array, places: int, met: int, least: int, work: SurplusWork) -> None:
+    """Make the items that follow in too few sequences worthless, so that they fail removal."""
+    for place in work.places[:places]:
+        work.keys[2 * entries[place.position].item].support += entries[place.position].is_last
+    for item in work.met[:met]:
+        if work.keys[2 * item].support < least:
+            work.tallies[item].best = -math.inf
+        work.keys[2 * item].support = 0
+
+
+@kernel
+def remove_items(met: int, floor: float, m: float, work: SurplusWork) -> int:
+    """The removal test. Leaves the items that pass at the front of `met`, and returns how many."""
+    gain = 0.0
+    for item in work.met[:met]:
+        sofar = work.tallies[item]
+        if sofar.best > m:
+            gain += (1.0 - m / sofar.best) * sofar.total
+    kept = 0
+    for t in range(met):
+        item = work.met[t]
+        sofar = work.tallies[item]
+        bound = -larger(-sofar.reach, -sofar.base - gain) - larger(m - sofar.best, 0.0)
+        work.alive[item] = bound >= floor
+        if bound >= floor:
+            work.met[kept], work.price[item] = item, m / sofar.best if sofar.best > m else 1.0
+            kept += 1
+        sofar.total = sofar.best = sofar.base = sofar.reach = -0.0
+    return kept
+
+
+@kernel
+def drop_places(entries: Array, places: int, work: SurplusWork) -> int:
+    """Leave the places of live items. Returns how many there are."""
+    count = 0
+    for t in range(places):
+        alive = work.alive[entries[work.places[t].position].item]
+        work.places[count] = work.places[t]
+        count += alive
+    return count
+
+
+@inline
+def find_live_items(
+    entries: Array, ends: Array, length: int, thresholds: Thresholds, work: SurplusWork
+) -> tuple[int, int]:
+    """List the live items in `met`, in order, and their entries in `places`. Returns how many."""
+    places = list_places(entries, ends, work)
+    met = tally(entries, places, work)
+    if thresholds.filters.min_support > 1:
+        remove_rare(entries, places, met, thresholds.filters.min_support, work)
+    kept = remove_items(met, thresholds.floor[length], thresholds.m, work)
+    if 0 < kept < met:
+        places = drop_places(entries, places, work)
+    sort(work.met, 0, kept)
+    return kept, places
 
 
 @inline
@@ -65,7 +184,7 @@ def evaluate(
 
 
 @kernel
-def deal_ends(logged: int, ends: Array, origin: int, spare: int, work: SurplusWork) -> None:
+def distribute_ends(logged: int, ends: Array, origin: int, spare: int, work: SurplusWork) -> None:
     """Hand each logged end to its child, or to `ends[spare]` if that child is not extended."""
     for t in range(logged - 1, -1, -1):
         sofar = work.keys[work.log[t].key]
@@ -81,12 +200,12 @@ def expand(
     length: int,
     stack: Store,
     frame: Record,
-    bar: Bar,
+    thresholds: Thresholds,
     work: SurplusWork,
 ) -> int:
     """Project `node` without its useless items, and evaluate all its children in one scan."""
     keys, ends = work.keys, source.ends[node.first : node.last]
-    kept, places = sift(source.entries, ends, length, bar, work)
+    kept, places = find_live_items(source.entries, ends, length, thresholds, work)
     if not kept:
         return 0
     logged = evaluate(source.entries, ends, places, stack.entries, frame.entries, work)
@@ -98,24 +217,27 @@ def expand(
         for key in range(2 * item, 2 * item + 2):
             sofar = keys[key]
             candidates += sofar.support > 0
-            extend = sofar.reach >= bar.floor[length + 1] and length + 1 < bar.filters.max_length
-            frequent = sofar.support >= bar.filters.min_support
+            extend = (
+                sofar.reach >= thresholds.floor[length + 1]
+                and length + 1 < thresholds.filters.max_length
+            )
+            frequent = sofar.support >= thresholds.filters.min_support
             count = sofar.slot * (extend & frequent)
             slot = frame.ends - origin + 1 if count else 0
-            if count or (frequent and sofar.utility > bar.fails[length + 1]):
+            if count or (frequent and sofar.utility > thresholds.too_low[length + 1]):
                 push_child(stack, frame, key, sofar, count)
             sofar.slot, sofar.stamp = slot, 0
     if frame.ends > origin:
-        deal_ends(logged, stack.ends, origin, frame.ends, work)
+        distribute_ends(logged, stack.ends, origin, frame.ends, work)
     for item in work.met[:kept]:
-        forget_key(keys[2 * item])
-        forget_key(keys[2 * item + 1])
+        clear_key(keys[2 * item])
+        clear_key(keys[2 * item + 1])
     return candidates
 
 
 @inline
-def narrow_copies(walk: Walk, length: int, filters: Filters, work: SurplusWork) -> None:
-    narrow(walk.stack.entries, work.alive, walk.stack, walk.frames, length, filters)
+def filter_copies(walk: Walk, length: int, filters: Filters, work: SurplusWork) -> None:
+    filter_children(walk.stack.entries, work.alive, walk.stack, walk.frames, length, filters)
 
 
-surplus_search = walker(expand, narrow_copies)
+surplus_search = walker(expand, filter_copies)

@@ -1,4 +1,4 @@
-"""The root of `surplus`, where every item is a child, on all threads."""
+"""The backend of `surplus`. It expands the root, where every item is a child, on all threads."""
 
 from __future__ import annotations
 
@@ -7,49 +7,88 @@ from itertools import pairwise
 
 import numpy as np
 
-from hausp.database import Database
+from hausp.database import Arrays
 from hausp.jit.loader import Kernel
 from hausp.kernels import layout
-from hausp.kernels.layout import Array, Bar, RootItems, Store
-from hausp.search.cursor import Branches
+from hausp.kernels.layout import Array, RootItems, Store, SurplusWork, Thresholds, with_room
+from hausp.search.cursor import Branches, Cursor
+from hausp.search.goal import Goal
 from hausp.threads import map_at_once
 
 _tally = Kernel("hausp.kernels.surplus.root", "tally_items")
 _sum_reaches = Kernel("hausp.kernels.surplus.root", "sum_reaches")
 _project = Kernel("hausp.kernels.surplus.root", "project_items")
-_narrow = Kernel("hausp.kernels.filters", "narrow")
+_filter_children = Kernel("hausp.kernels.walk", "filter_children")
 
 #: Fewer entries than this, in all or for each item, do not pay for a thread and its tables.
 ENTRIES_FOR_A_THREAD, ENTRIES_FOR_AN_ITEM = 2**17, 4
 
 
-def expand_root(database: Database, bar: Bar, threads: int) -> tuple[Branches, int]:
+class SurplusCursor(Cursor):
+    kernel = Kernel("hausp.kernels.surplus.search", "surplus_search")
+    end_type = layout.WEIGHED_END
+    parallel = True
+    work: SurplusWork
+
+    def make_work(self) -> SurplusWork:
+        items = len(self.data.labels)
+        return SurplusWork(
+            tallies=np.full(4 * items, -0.0).view(layout.TALLY),
+            price=np.zeros(items),
+            alive=np.zeros(items, np.uint8),
+            keys=np.zeros(2 * items, layout.KEY_SUMS),
+            met=np.empty(items + 1, np.uint32),
+            tallied=np.zeros(1, np.int64),
+            stretches=np.empty(0, layout.STRETCH),
+            places=np.empty(0, layout.PLACE),
+            log=np.empty(0, layout.WEIGHED_END),
+        )
+
+    def make_room(self, size: int) -> None:
+        self.work = self.work._replace(
+            stretches=with_room(self.work.stretches, 0, size + 1),
+            places=with_room(self.work.places, 0, size + 1 + layout.RUN),
+            log=with_room(self.work.log, 0, 2 * size + 2),
+        )
+
+    @property
+    def tallied(self) -> int:
+        return int(self.work.tallied[0])
+
+    def expand_root(self, goal: Goal, threads: int) -> Branches:
+        thresholds = goal.tabulate(self.data, self.job.measure, 2)
+        root, self.position["candidates"] = _expand_root(self.data, thresholds, threads)
+        self.work.tallied[0] += len(self.data.entries)
+        return root
+
+
+def _expand_root(data: Arrays, thresholds: Thresholds, threads: int) -> tuple[Branches, int]:
     """The subtrees of the single items, and how many of those are candidates."""
-    entries, items, filters = database._entries, len(database._labels), bar.filters
-    parts = _share_out(database._starts, items, threads)
+    entries, items, filters = data.entries, len(data.labels), thresholds.filters
+    parts = _share_out(data.starts, items, threads)
 
     tallies = _table(len(parts), items, layout.ROOT_TALLY)
     map_at_once(lambda p: _tally(entries, parts[p], tallies[p]), range(len(parts)))
     best, support = reduce(np.add, tallies["best"]), reduce(np.add, tallies["support"])
     frequent = support >= filters.min_support
-    rising = np.flatnonzero(frequent & (best > bar.m))
+    rising = np.flatnonzero(frequent & (best > thresholds.m))
     weight = np.zeros(items)
-    weight[rising] = 1.0 - bar.m / best[rising]
+    weight[rising] = 1.0 - thresholds.m / best[rising]
 
     reaches = _table(len(parts), items, layout.ROOT_REACH)
     map_at_once(lambda p: _sum_reaches(entries, parts[p], weight, reaches[p]), range(len(parts)))
-    bound = reduce(np.add, reaches["reach"]) - np.maximum(0.0, bar.m - best)
-    alive = frequent & (bound >= bar.floor[0])
+    bound = reduce(np.add, reaches["reach"]) - np.maximum(0.0, thresholds.m - best)
+    alive = frequent & (bound >= thresholds.floor[0])
 
     live = np.flatnonzero(alive)  # Often few, so the rest looks at these alone.
     reach = best[live] + reaches["onward"][:, live].sum(0)
-    extended = (reach >= bar.floor[1]) & (filters.max_length > 1)
+    extended = (reach >= thresholds.floor[1]) & (filters.max_length > 1)
     ends = tallies["count"][:, live].sum(0) * extended
     children = np.empty(len(live), layout.CHILD)
     children["key"], children["reach"] = 2 * live + 1, reach
     children["utility"], children["support"] = best[live], support[live]
     children["first"], children["last"] = np.cumsum(ends) - ends, np.cumsum(ends)
-    children = children[extended | (best[live] > bar.fails[1])]
+    children = children[extended | (best[live] > thresholds.too_low[1])]
 
     root, size = _project_parts(
         entries, parts, tallies["count"], alive, live[extended], 1.0 - weight, children
@@ -57,7 +96,7 @@ def expand_root(database: Database, bar: Bar, threads: int) -> tuple[Branches, i
     frames = np.zeros(2, layout.FRAME)
     frames[1]["stop"], frames[1]["size"] = len(children), size
     if filters.min_length > 1 or len(filters.contains):
-        _narrow(root.entries, alive.view(np.uint8), root, frames, 1, filters)
+        _filter_children(root.entries, alive.view(np.uint8), root, frames, 1, filters)
     return Branches(root, frames), len(live)
 
 

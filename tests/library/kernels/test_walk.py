@@ -41,7 +41,9 @@ def questions(database):
     return st.fixed_dictionaries({}, optional=filters)
 
 
-@pytest.mark.parametrize("miner", EXACT)
+@pytest.mark.parametrize(
+    "miner", [pytest.param(m, marks=() if m == "surplus" else pytest.mark.slow) for m in EXACT]
+)
 @settings(max_examples=settings().max_examples // 2)
 @given(data=st.data(), k=st.integers(1, 30))
 def test_filters_equal_brute_force(save, miner, data, k):
