@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
 
-from hausp_bench.study.miners import PLACEHOLDER, Miner
+from hausp_bench.study.miners import PLACEHOLDER, MinerConfig
 from hausp_bench.study.points import Point
 
 _PLACES = 20
@@ -22,7 +22,7 @@ def _plain(value: Fraction) -> str:
 
 
 def fill_template(
-    miner: Miner, point: Point, source: Path, total_utility: int, output: Path
+    miner: MinerConfig, point: Point, source: Path, total_utility: int, output: Path
 ) -> list[str]:
     """Each value stays inside its word; no shell sees it."""
     values = dict(point.parameters)

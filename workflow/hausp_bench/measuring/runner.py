@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from hausp.internal import spell_xi
+from hausp.internal import PARAMETERS, spell_xi
 from hausp_bench.measuring.command_miners import extract_figures, fill_template
 from hausp_bench.measuring.digest import Digest, digest_patterns, digest_top
 from hausp_bench.measuring.host import messages
@@ -17,10 +17,11 @@ from hausp_bench.measuring.host.client import Host
 from hausp_bench.measuring.host.messages import Ending, Job
 from hausp_bench.measuring.machine import describe_machine
 from hausp_bench.measuring.plan import Plan, Task
-from hausp_bench.study.miners import Miner
+from hausp_bench.study.metrics import METRICS
+from hausp_bench.study.miners import MinerConfig
 from hausp_bench.study.paths import data_file
-from hausp_bench.study.points import MAX_LENGTH, TOP_K
-from hausp_bench.study.runs import FIGURES, FORMAT, Answer, Run, Status
+from hausp_bench.study.points import TOP_K
+from hausp_bench.study.runs import FORMAT, Answer, Run, Status, metric_columns
 from hausp_bench.study.storage import save_text, sha256
 
 _LOG_BYTES = 2**20
@@ -35,7 +36,7 @@ class Side:
     folder: Path = Path()
     env: Mapping[str, str] = field(default_factory=dict)
     #: In place of the plan's.
-    miners: Mapping[str, Miner] = field(default_factory=dict)
+    miners: Mapping[str, MinerConfig] = field(default_factory=dict)
     commit: str = ""
 
 
@@ -57,14 +58,14 @@ class Runner:
         for host in self._hosts.values():
             host.close()
 
-    def _host(self, miner: Miner) -> Host:
+    def _host(self, miner: MinerConfig) -> Host:
         """The built-in miners share one. Each callable's imports are kept to itself."""
         key = miner.callable or ("command" if miner.command else "built-in")
         # As `hausp` itself does: nothing multiplies matrices, and idle BLAS threads spin.
         env = {"OPENBLAS_NUM_THREADS": "1"} if miner.built_in else {}
         return self._hosts.setdefault(key, Host(self._side.folder, {**env, **self._side.env}))
 
-    def _job(self, task: Task, miner: Miner, folder: Path) -> Job:
+    def _job(self, task: Task, miner: MinerConfig, folder: Path) -> Job:
         point, limits = task.point, task.limits
         source = data_file(point.dataset).absolute()
         xi = spell_xi(point.xi) if point.xi else ""
@@ -75,16 +76,11 @@ class Runner:
             return Job("command", "", words, {}, *rest)
         if miner.callable:
             return Job("callable", miner.callable, [str(source), xi], task.keywords, *rest)
-        flags = {
-            "xi": xi,
-            "top-k": point.parameter(TOP_K),
-            "max-length": point.parameter(MAX_LENGTH),
-        }
-        words = [str(source), f"--threads={point.threads}"]
-        words += [f"--{flag}={value}" for flag, value in flags.items() if value]
+        words = [str(source), f"--threads={point.threads}", *([f"--xi={xi}"] if xi else [])]
+        words += [f"{PARAMETERS[name].flag}={value}" for name, value in point.question.parameters]
         return Job("built-in", point.miner, words, {}, *rest)
 
-    def _digest(self, path: Path, task: Task, miner: Miner) -> Digest:
+    def _digest(self, path: Path, task: Task, miner: MinerConfig) -> Digest:
         """Repeats mostly write the same bytes, which are far quicker to hash than to parse."""
         k, average = task.point.parameter(TOP_K), miner.measure == "average"
         key = sha256(path), k, average
@@ -95,7 +91,7 @@ class Runner:
         return self._digests[key]
 
     def _answer(
-        self, task: Task, miner: Miner, folder: Path, count: float | None
+        self, task: Task, miner: MinerConfig, folder: Path, count: float | None
     ) -> dict[str, Any]:
         output = folder / messages.OUTPUT
         digest = self._digest(output if output.is_file() else folder / messages.LOG, task, miner)
@@ -108,7 +104,9 @@ class Runner:
             return {"answer": Answer.DIFFERS, "detail": "it wrote no {output}, and gave no count"}
         return {}
 
-    def _outcome(self, task: Task, miner: Miner, folder: Path, ending: Ending) -> dict[str, Any]:
+    def _outcome(
+        self, task: Task, miner: MinerConfig, folder: Path, ending: Ending
+    ) -> dict[str, Any]:
         """The columns that tell how it went. Raises ValueError or OSError for a crash."""
         if ending.limit:
             return {"status": ending.limit}
@@ -125,8 +123,7 @@ class Runner:
                 figures["peak_mib"] = max(figures["peak_mib"], ending.together_mib - before)
         return {
             "status": Status.OK,
-            **{name: value for name, value in figures.items() if name in FIGURES},
-            "extracted": {name: figures[name] for name in miner.extract if name not in FIGURES},
+            **metric_columns({k: v for k, v in figures.items() if k in (*METRICS, *miner.extract)}),
             **self._answer(task, miner, folder, figures.get("patterns")),
         }
 

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from enum import StrEnum
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt
 
 from hausp_bench.study.fields import Model, Xi
+from hausp_bench.study.metrics import METRICS
 from hausp_bench.study.points import Point
 
 #: Of the records and of `runs.csv`. Format 1 had every field before `round`.
 FORMAT = 2
 REAL, STAND_IN = "real", "stand-in"
-#: What every miner may report, and a figure may show. `extract` adds others.
-FIGURES = (
-    *("seconds", "candidates", "peak_mib", "patterns"),
-    *("read_seconds", "mine_seconds", "cpu_seconds"),
-)
 
 
 class Status(StrEnum):
@@ -87,7 +84,7 @@ class Run(Model):
     origin: str = ""
     #: In `runs.csv` this column has the names, and each value has a column of its own.
     parameters: dict[str, str] = Field(default_factory=dict)
-    #: Likewise, what `extract` took beyond `FIGURES`.
+    #: Likewise, the metrics that have no field above, such as those from `extract`.
     extracted: dict[str, float] = Field(default_factory=dict)
 
     @property
@@ -95,6 +92,17 @@ class Run(Model):
         parameters = tuple(sorted(self.parameters.items()))
         return Point(self.dataset, self.miner, self.xi, self.threads, parameters)
 
-    def figure(self, name: str) -> float | None:
-        value: float | None = getattr(self, name) if name in FIGURES else self.extracted.get(name)
+    def metric(self, name: str) -> float | None:
+        value: float | None = getattr(self, name) if name in _FIELDS else self.extracted.get(name)
         return value
+
+    figure = metric  # Until its callers have moved.
+
+
+_FIELDS = METRICS.keys() & Run.model_fields.keys()
+
+
+def metric_columns(metrics: Mapping[str, float]) -> dict[str, object]:
+    """The fields of a `Run` that hold these metrics."""
+    own = {name: value for name, value in metrics.items() if name in _FIELDS}
+    return {**own, "extracted": {name: metrics[name] for name in metrics if name not in own}}
