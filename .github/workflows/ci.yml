@@ -36,12 +36,4 @@ jobs:
           python-version: "3.11"
       - run: python -m pip install --constraint requirements.lock . hypothesis openpyxl pytest
       # A fallback to plain numba warns, and the tests turn that into a failure.
-      - run: >
-          python -m pytest
-          tests/test_compiling.py
-          tests/test_event_logs.py
-          tests/test_field_logs.py
-          tests/test_filters.py
-          tests/test_miners.py
-          tests/test_saved_logs.py
-          tests/test_spmf_reader.py
+      - run: python -m pytest tests/library

@@ -18,6 +18,10 @@ Utility = int | Decimal
 #: Positions and keys are 32-bit.
 MAX_ENTRIES = 2**31 - 2
 MAX_NAME_BYTES = 1000
+TOO_LARGE = (
+    "the total utility does not fit in 64 bits; divide the utilities, or round them to fewer "
+    "decimals"
+)
 
 _FIELDS = ("item", "itemset", "utility")
 #: The forms of an entry, of 8, 12 and 16 bytes. Sum their utilities in 64 bits.
@@ -42,7 +46,7 @@ def entry_type(item: int, utility: int) -> np.dtype[np.void]:
     )
 
 
-def narrowed(entries: Array) -> Array:
+def _narrowed(entries: Array) -> Array:
     if entries.dtype != ENTRY:
         return entries
     largest = (int(entries[field].max()) for field in ("item", "utility"))
@@ -103,7 +107,7 @@ class Database:
         aliases: Mapping[Item, Item] | None = None,
     ) -> None:
         #: Sorted within each itemset by item, which is an index into `_labels`.
-        self._entries = narrowed(entries)
+        self._entries = _narrowed(entries)
         self._starts = starts
         #: The items as the file has them, and as they are shown.
         self._codes = self._labels = labels

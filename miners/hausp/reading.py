@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from hausp.database import Database
 from hausp.errors import InputError
-from hausp.inputs.formats import format_by_name
 from hausp.inputs.options import (
     PRICE_TABLE_OPTIONS,
     SPMF_OPTIONS,
     ReadOptions,
     checked,
     flag,
+    format_by_name,
     input_format,
 )
 from hausp.inputs.text import declared_encoding
-from hausp.inputs.warnings import Oddities
+from hausp.inputs.warnings import ReadWarnings
 from hausp.spmf.reader import read_spmf
 
 if TYPE_CHECKING:
@@ -64,18 +64,18 @@ def _answer_for_options(path: Path | None, kind: str, options: ReadOptions) -> N
         for name in sorted(options.keys() - usable):
             advice = "if it is an event log, use --input-format csv"
             raise InputError(f"{path}: {flag(name)} does not apply to an SPMF file; {advice}")
-    oddities, kinds = Oddities(path or "the DataFrame"), {kind}
+    warnings, kinds = ReadWarnings(path or "the DataFrame"), {kind}
     if prices := _path(options.get("prices")):
         kinds.add(format_by_name(prices) or "csv")
     for name, (users, reason) in _ONLY_FOR.items():
         if name in options and not users & ({kind} if name == "strict" else kinds):
-            oddities.without_effect(name, reason)
+            warnings.without_effect(name, reason)
     if "input_format" in options and not path:
-        oddities.without_effect("input_format", "no file is read")
+        warnings.without_effect("input_format", "no file is read")
     encoding = options.get("encoding") if kind in ("spmf", "csv") and not prices else None
     if path and encoding and (declared := _overruled(path, encoding)):
-        oddities.without_effect("encoding", f"the file is marked as {declared}")
-    oddities.warn()
+        warnings.without_effect("encoding", f"the file is marked as {declared}")
+    warnings.warn()
 
 
 def read(source: Source, options: ReadOptions, threads: int) -> Database:

@@ -8,7 +8,7 @@ from hausp.errors import HauspWarning
 from hausp.inputs.options import flag
 
 
-class Oddities:
+class ReadWarnings:
     def __init__(self, source: object) -> None:
         self._source = source
         self._seen: dict[str, tuple[int, str]] = {}

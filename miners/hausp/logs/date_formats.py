@@ -92,7 +92,7 @@ def read_clock(shape: Shape, clock: re.Match[str]) -> tuple[Array, Array, Array]
     if clock["half"]:
         exists &= hour <= 12
         hour[hour == 12] = 0
-        hour += 12 * (clock["half"] in "pP")
+        hour += 12 if clock["half"] in "pP" else 0
     seconds = (hour * 60 + minute) * 60 + second
     offset = (hours * 60 + minutes) * (-60 if clock["sign"] == "-" else 60)
     nanoseconds = np.asarray(fraction * 10 ** (9 - len(clock["fraction"] or "")))

@@ -10,11 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hausp.database import MAX_NAME_BYTES, Item
-from hausp.inputs.warnings import Oddities
+from hausp.inputs.warnings import ReadWarnings
 from hausp.kernels.layout import Array
-from hausp.logs.cells import Texts, flags
 from hausp.logs.ordering import changes
-from hausp.logs.tables import Column
+from hausp.logs.tables import Column, Texts, flags
 
 _ROUNDED_ID = r"^\d[.,]\d+E\+\d\d$"
 _SAFE_DIGITS, _MOST_DIGITS = 18, 100
@@ -104,7 +103,7 @@ def read_names(column: Column, rows: Array) -> Names:
     return Names(names, codes[column.codes])
 
 
-def note_lookalikes(column: Column, names: Names, oddities: Oddities) -> None:
+def note_lookalikes(column: Column, names: Names, warnings: ReadWarnings) -> None:
     """Names are taken as written, but "Tea" beside "tea." is more often a slip than not."""
     if names.names.dtype != object:
         return
@@ -120,7 +119,7 @@ def note_lookalikes(column: Column, names: Names, oddities: Oddities) -> None:
                 first, second = names.names[[seen[groups[code]], code]]
                 what = f"{column.role}s that look alike, such as {first!r} and {second!r}"
                 place = column.origin.place(np.arange(row + 1) == row)
-                oddities.add(f"{what}, are kept apart", place, twins)
+                warnings.add(f"{what}, are kept apart", place, twins)
                 break
 
 

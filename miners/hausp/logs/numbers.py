@@ -1,4 +1,4 @@
-"""Reads a column as exact numbers, however they are spelt."""
+"""Reads a column as exact decimal numbers, however they are spelt."""
 
 from __future__ import annotations
 
@@ -10,13 +10,77 @@ from typing import NamedTuple
 import numpy as np
 
 from hausp.errors import InputError
-from hausp.kernels.layout import Array
-from hausp.logs.decimals import Decimals
-from hausp.logs.noise import FLOAT_DIGITS, LONG, is_float_spelling, is_long, without_noise
+from hausp.inputs.noise import FLOAT_DIGITS, LONG, is_float_spelling, is_long, without_noise
+from hausp.kernels.layout import INT64_MAX, MAX_DECIMALS, Array
 from hausp.logs.shapes import Shape, narrowed, shapes
 from hausp.logs.tables import Column
 
+
+def _largest(whole: Array) -> int:
+    return max(int(whole.max(initial=0)), -int(whole.min(initial=0)))
+
+
 _LONGEST = 120
+
+
+def _product(first: Array, second: Array) -> Array:
+    """Never overflows: past 64 bits, the result holds Python's integers."""
+    if object not in (first.dtype, second.dtype) and (
+        _largest(first) * _largest(second) <= INT64_MAX
+        or np.abs(first * 1.0 * second).max() < 2**62
+    ):
+        return np.asarray(first * second)
+    return narrowed(first.astype(object) * second)
+
+
+def exact_sum(whole: Array) -> int:
+    if whole.dtype != object and _largest(whole) * len(whole) > INT64_MAX:
+        return (int((whole >> 32).sum()) << 32) + int((whole & 0xFFFFFFFF).sum())
+    return int(whole.sum())
+
+
+class Decimals(NamedTuple):
+    """Number k is `whole[k] / 10 ** places`."""
+
+    whole: Array
+    places: int
+
+    @classmethod
+    def aligned(cls, digits: Array, places: Array) -> Decimals:
+        """The numbers `digits[k] / 10 ** places[k]`."""
+        most = int(places.max(initial=0, where=digits != 0))
+        shifts = np.where(digits != 0, most - places, 0)
+        if not shifts.any():
+            return cls(digits, most).shortest()
+        powers = narrowed(np.array([10**n for n in range(shifts.max() + 1)], object))
+        return cls(_product(digits, powers[shifts]), most).shortest()
+
+    def take(self, which: Array) -> Decimals:
+        return Decimals(self.whole[which], self.places)
+
+    def times(self, other: Decimals) -> Decimals:
+        return Decimals(_product(self.whole, other.whole), self.places + other.places)
+
+    def shortest(self) -> Decimals:
+        """Without the last places where all have a zero."""
+        whole, places = self
+        while places and not (whole[:1000] % 10).any() and not (whole % 10).any():
+            whole, places = whole // 10, places - 1
+        return Decimals(narrowed(whole), places)
+
+    def rounded(self, places: int) -> Decimals:
+        unit = 10 ** (self.places - places)
+        return Decimals(
+            narrowed((self.whole.astype(object) + unit // 2) // unit), places
+        ).shortest()
+
+    def fit(self) -> bool:
+        """Whether they can be the utilities of a database."""
+        return self.places <= MAX_DECIMALS and exact_sum(self.whole) <= INT64_MAX
+
+    def total(self) -> Decimal:
+        whole, places = Decimals(np.array([exact_sum(self.whole)], object), self.places).shortest()
+        return Decimal(f"{whole[0]}e-{places}")
 
 
 def _pattern(mark: str) -> re.Pattern[str]:
@@ -131,7 +195,9 @@ def _drop_noise(digits: Array, places: Array) -> Array:
         long[which] = False
     # Beside such floats, one that is a few digits shorter is so by chance.
     nearly = (places > 9) | (places > 4) & (np.abs(digits) >= 10**9)
-    return np.asarray(long | nearly if (long & (np.abs(digits) >= 10**9)).any() else long & False)
+    if (long & (np.abs(digits) >= 10**9)).any():
+        return np.asarray(long | nearly)
+    return np.zeros_like(long)
 
 
 def read_amounts(column: Column, mark: str | None) -> Numbers:

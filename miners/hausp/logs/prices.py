@@ -9,19 +9,15 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from hausp.database import Database, Item
+from hausp.database import TOO_LARGE, Database, Item, arrays
 from hausp.errors import InputError
-from hausp.inputs.formats import format_by_name
-from hausp.inputs.options import ReadOptions
+from hausp.inputs.options import ReadOptions, format_by_name
 from hausp.kernels.layout import ENTRY, Array
-from hausp.logs.columns import price_columns
-from hausp.logs.decimals import Decimals, exact_sum
-from hausp.logs.headers import NoHeader
+from hausp.logs.headers import NoHeader, price_columns
 from hausp.logs.names import read_names
-from hausp.logs.numbers import Numbers, read_amounts
+from hausp.logs.numbers import Decimals, Numbers, exact_sum, read_amounts
 from hausp.logs.sources import read_table
-from hausp.logs.tables import Table
-from hausp.spmf.errors import TOO_LARGE
+from hausp.logs.tables import TextTable
 
 
 class Prices(NamedTuple):
@@ -35,7 +31,7 @@ class Prices(NamedTuple):
         return np.array([self.position.get(item, -1) for item in items], np.int32)
 
 
-def _table(options: ReadOptions) -> Table:
+def _table(options: ReadOptions) -> TextTable:
     source, kind = options["prices"], "frame"
     if isinstance(source, str | os.PathLike):
         kind = format_by_name(Path(source)) or "csv"
@@ -76,13 +72,12 @@ def priced(database: Database, source: Path, options: ReadOptions) -> Database:
     if (unit.whole < 0).any():
         cause = "has a negative price, for which the miners' bounds do not hold"
         raise InputError(f"{prices.source}: {items[unit.whole.argmin()]!r} {cause}")
-    entries = database._entries.astype(ENTRY)
-    quantities = Decimals(entries["utility"], database._decimals)
+    held = arrays(database)
+    entries = held.entries.astype(ENTRY)
+    quantities = Decimals(entries["utility"], held.decimals)
     utilities = quantities.times(unit.take(entries["item"])).shortest()
     if not utilities.fit():
         raise InputError(f"{source}: {TOO_LARGE}")
     entries["utility"], total = utilities.whole, exact_sum(utilities.whole)
     aliases = {code: item for code, item in zip(database.codes, items, strict=True) if code != item}
-    return Database(
-        entries, database._starts, database.codes, total, utilities.places, None, aliases
-    )
+    return Database(entries, held.starts, database.codes, total, utilities.places, None, aliases)

@@ -11,15 +11,15 @@ import pyarrow as pa
 
 from hausp.database import Database, Item, entry_type
 from hausp.inputs.options import ReadOptions
-from hausp.inputs.warnings import Oddities
+from hausp.inputs.warnings import ReadWarnings
 from hausp.kernels.layout import Array
-from hausp.logs.columns import log_columns
+from hausp.logs.headers import log_columns
 from hausp.logs.names import Names, note_lookalikes, read_labels, read_names
 from hausp.logs.ordering import changes, chosen, combined, sorting_order
 from hausp.logs.prices import read_prices
 from hausp.logs.sources import read_table
-from hausp.logs.times import Times, ambiguity, read_clocks, read_times
-from hausp.logs.utilities import Ledger
+from hausp.logs.times import TimeReadings, ambiguity, read_clocks, read_times
+from hausp.logs.utilities import RowUtilities
 from hausp.threads import map_ahead
 
 
@@ -29,45 +29,47 @@ class _Log:
     def __init__(self, source: Any, kind: str, options: ReadOptions, threads: int) -> None:
         choose = partial(log_columns, options=options)
         self.origin, self.columns = read_table(source, kind, options, choose, threads)
-        self.options, self.oddities = options, Oddities(self.origin.source)
-        self.ledger = Ledger(self.origin, options, self.oddities)
+        self.options, self.warnings = options, ReadWarnings(self.origin.source)
+        self.utilities = RowUtilities(self.origin, options, self.warnings)
 
     def choose_rows(self) -> None:
-        columns, ledger = self.columns, self.ledger
+        columns, utilities = self.columns, self.utilities
         needed = [c for role, c in columns.items() if role not in ("label", "unused_clock")]
         missing = {column.role: column.missing() for column in needed if column.values.null_count}
         typed = all(c.typed for c in needed if c.role not in ("sequence", "item"))
         if typed and "decimal" in self.options and "prices" not in self.options:
-            self.oddities.without_effect("decimal", "no number is stored as text")
-        ledger.add_columns(columns)
+            self.warnings.without_effect("decimal", "no number is stored as text")
+        utilities.add_columns(columns)
         if "prices" in self.options and (named := ~columns["item"].missing()).any():
             items = read_names(columns["item"], named)
             whole = ~np.any([np.zeros_like(named), *missing.values()], axis=0)
-            ledger.add_prices(read_prices(self.options), items.codes, items.names.tolist(), whole)
-        ledger.leave_out_missing(missing, {column.role: column.header for column in needed})
-        ledger.leave_out_negative()
+            utilities.add_prices(
+                read_prices(self.options), items.codes, items.names.tolist(), whole
+            )
+        utilities.leave_out_missing(missing, {column.role: column.header for column in needed})
+        utilities.leave_out_negative()
 
     def names(self, role: str) -> Names:
         column = self.columns.pop(role)
-        names = read_names(column, self.ledger.kept)
-        note_lookalikes(column, names, self.oddities)
+        names = read_names(column, self.utilities.kept)
+        note_lookalikes(column, names, self.warnings)
         return names
 
-    def times(self) -> Times:
-        column, kept = self.columns["time"], self.ledger.kept
+    def times(self) -> TimeReadings:
+        column, kept = self.columns["time"], self.utilities.kept
         spelling = self.options.get("date_format")
         if spelling and column.typed and column.text(column.codes[kept.argmax()]).count("-") > 1:
-            self.oddities.without_effect("date_format", "the times are not stored as text")
+            self.warnings.without_effect("date_format", "the times are not stored as text")
             spelling = None
         times = read_times(column, kept, spelling, self.options.get("decimal"))
         if "unused_clock" in self.columns and not times.have_clock:
             name = self.columns.pop("unused_clock").header
-            self.oddities.remark(f"a day's rows are one itemset; --clock {name!r} would order them")
+            self.warnings.remark(f"a day's rows are one itemset; --clock {name!r} would order them")
         return times
 
-    def moments(self, sequences: Array, times: Times) -> Array:
+    def moments(self, sequences: Array, times: TimeReadings) -> Array:
         """For each row that is kept, a key that orders by sequence and then by time."""
-        column, kept = self.columns.pop("time"), self.ledger.kept
+        column, kept = self.columns.pop("time"), self.utilities.kept
         sequences, values = chosen(sequences, kept), chosen(column.codes, kept)
         (order, first), *others = times.readings.items()
         moments = combined(sequences, first[values])
@@ -83,9 +85,9 @@ class _Log:
         if "label" not in self.columns:
             return {}
         names = items.names.tolist()
-        labels = read_labels(self.columns["label"], items.codes, self.ledger.kept)
+        labels = read_labels(self.columns["label"], items.codes, self.utilities.kept)
         if not labels:
-            self.oddities.without_effect("label", "its column is empty")
+            self.warnings.without_effect("label", "its column is empty")
         return {names[code]: label for code, label in labels.items()}
 
 
@@ -104,7 +106,7 @@ def read_events(source: Any, kind: str, options: ReadOptions, threads: int) -> D
     log = _Log(source, kind, options, threads)
     log.choose_rows()
     threads = log.columns["time"].threads
-    kept = log.ledger.kept  # The ledger changes it in place.
+    kept = log.utilities.kept  # It changes in place.
     times, (sequences, items) = _each(
         threads, log.times, lambda: (log.names("sequence"), log.names("item"))
     )
@@ -113,11 +115,11 @@ def read_events(source: Any, kind: str, options: ReadOptions, threads: int) -> D
     pa.default_memory_pool().release_unused()
     if options.get("returns") == "net":
         before = kept.copy()
-        log.ledger.net_returns(combined(sequences.codes[kept], items.codes[kept]), moments)
+        log.utilities.net_returns(combined(sequences.codes[kept], items.codes[kept]), moments)
         moments = moments[kept[before]]
     item, sequence = chosen(items.codes, kept), chosen(sequences.codes, kept)
     order, (utilities, total) = _each(
-        threads, lambda: sorting_order(combined(moments, item)), log.ledger.finish
+        threads, lambda: sorting_order(combined(moments, item)), log.utilities.finish
     )
     used = np.zeros(len(items.names), bool)
     used[item] = True
@@ -133,16 +135,13 @@ def read_events(source: Any, kind: str, options: ReadOptions, threads: int) -> D
         firsts, repeats = np.flatnonzero(new_entry), np.flatnonzero(~new_entry)
         row = order[repeats].min() if kept.all() else np.flatnonzero(kept)[order[repeats].min()]
         what = "an item is twice at one time in a sequence; its utilities are added"
-        log.oddities.add(what, log.origin.place(np.arange(row + 1) == row), len(repeats))
-        itemset, item, utility = (
-            itemset[new_entry],
-            item[new_entry],
-            np.add.reduceat(utility, firsts),
-        )
+        log.warnings.add(what, log.origin.place(np.arange(row + 1) == row), len(repeats))
+        itemset, item = itemset[new_entry], item[new_entry]
+        utility = np.add.reduceat(utility, firsts)
         starts -= np.searchsorted(repeats, starts)
     entries = np.empty(len(item), entry_type(int(item.max()), int(utility.max())))
     entries["item"], entries["itemset"], entries["utility"] = item, itemset, utility
     ids, codes = sequences.names[np.flatnonzero(lengths)], items.names[used].tolist()
     aliases = log.aliases(items)
-    log.oddities.warn()
+    log.warnings.warn()
     return Database(entries, starts.astype(np.uint32), codes, total, utilities.places, ids, aliases)

@@ -15,8 +15,7 @@ import numpy as np
 import pyarrow as pa
 
 from hausp.kernels.layout import INT64_MAX, Array
-from hausp.logs.cells import Texts, flags
-from hausp.logs.tables import Column
+from hausp.logs.tables import Column, Texts, flags
 from hausp.threads import map_ahead
 
 _SAFE_DIGITS = 18

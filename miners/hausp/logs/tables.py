@@ -1,9 +1,13 @@
-"""The columns of a table, gathered batch by batch, and where in the file each row was."""
+"""The columns of a table as clean text, gathered batch by batch from cells of any type."""
 
 from __future__ import annotations
 
+import unicodedata
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -11,10 +15,143 @@ import pyarrow.compute as pc
 
 from hausp.database import MAX_ENTRIES
 from hausp.errors import InputError
+from hausp.inputs.noise import without_single_noise
 from hausp.kernels.layout import Array
-from hausp.logs.cells import Cells, Texts, flags, trimmed, without_missing
+
+#: An Arrow array of strings.
+Texts: TypeAlias = Any
+
+NAMES = ("sequence", "item", "label")
+MISSING = ["#N/A", "N/A", "NULL", "NaN", "nan", "\\N", "<NA>", "NaT"]
+#: These can be names too. There, they are missing only in a CSV file, and only without quotes.
+MISSING_IF_BARE = ["NA", "n/a", "null", "Null", "None", "(null)", "<null>", "(blank)"]
+_FAILED_FORMULAS = ["#REF!", "#VALUE!", "#NAME?", "#DIV/0!"]
+_SAMPLE = 2048
+
+#: Full-width punctuation and digits, the typographic minus, and spaces that do not break.
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1B)} | {0x2212: ord("-")}
+_PLAIN |= dict.fromkeys((0xA0, 0x2009, 0x202F, 0x3000), ord(" "))
 
 _ROWS_FOR_THREADS = 2**16
+
+
+class Cells(NamedTuple):
+    """Row k has `values[codes[k]]`."""
+
+    values: Texts
+    codes: Array
+    #: Whether the source held numbers or times, which leave nothing to interpret.
+    typed: bool = False
+
+
+def flags(mask: Any) -> Array:
+    """Arrow's booleans as numpy's, with null as false."""
+    return np.asarray(mask.fill_null(False) if mask.null_count else mask)
+
+
+def _as_text(value: Any, role: str) -> str:
+    if isinstance(value, bytes):
+        return value.decode()
+    if isinstance(value, timedelta):
+        return _as_text(value.total_seconds(), role)
+    if not isinstance(value, float | np.floating | Decimal) or not np.isfinite(float(value)):
+        return str(value)
+    if role in NAMES:
+        return str(int(value) if value == int(value) else value)
+    # Without a decimal mark, a number reads the same whichever mark the text beside it has.
+    sign, digits, exponent = Decimal(str(value)).as_tuple()
+    return f"{'-' if sign else ''}{''.join(map(str, digits))}e{exponent}"
+
+
+def from_objects(objects: Iterable[Any], role: str) -> Cells:
+    """Python's values, of any mix of types. None is a blank."""
+    code_of: dict[Any, int] = {}
+    codes = np.array([code_of.setdefault(value, len(code_of)) for value in objects], np.int32)
+    texts = ["" if value is None else _as_text(value, role) for value in code_of]
+    typed = not any(value and isinstance(value, str | bytes) for value in code_of)
+    return Cells(pa.array(texts, pa.string()), codes, typed)
+
+
+def _float_texts(values: Any, role: str) -> Texts:
+    whole = pc.and_(pc.equal(values, pc.floor(values)), pc.less(pc.abs(values), 2.0**63))
+    if role in NAMES:  # Arrow would spell a long id with an exponent.
+        ids = pc.if_else(whole, values, None).cast(pa.int64(), safe=False)
+        return pc.coalesce(ids.cast(pa.string()), values.cast(pa.string()))
+    if pa.types.is_float32(values.type) and role not in ("time", "clock"):
+        singles = values.to_numpy(zero_copy_only=False)
+        values = pa.array(without_single_noise(singles))
+    return values.cast(pa.string())
+
+
+def _distinct(array: Any) -> tuple[Any, Array]:
+    """The values and each row's code. Where few repeat, to find them costs more than it saves."""
+    if len(array[:_SAMPLE].unique()) > 0.95 * _SAMPLE:
+        return array, np.arange(len(array), dtype=np.int32)
+    encoded = array.dictionary_encode(null_encoding="encode")
+    return encoded.dictionary, encoded.indices.to_numpy()
+
+
+def from_arrow(array: Any, role: str) -> Cells:
+    """Raises TypeError for lists and the like, and UnicodeError for bytes that are no text."""
+    kind, types = array.type, pa.types
+    if types.is_nested(kind):
+        raise TypeError
+    if types.is_dictionary(kind):
+        return from_arrow(array.cast(kind.value_type), role)
+    if isinstance(kind, pa.BaseExtensionType) and types.is_integer(kind.storage_type):
+        return from_arrow(array.storage, role)  # The periods of pandas.
+    if types.is_string_view(kind):
+        return from_arrow(array.cast(pa.string()), role)
+    is_text = types.is_string(kind) or types.is_large_string(kind)
+    is_float = types.is_float32(kind) or types.is_float64(kind)
+    if not (is_text or is_float or types.is_integer(kind) or types.is_temporal(kind)):
+        return from_objects(array.to_pylist(), role)
+    values, codes = _distinct(array)
+    texts = _float_texts(values, role) if is_float else values.cast(pa.string())
+    return Cells(texts.fill_null("") if texts.null_count else texts, codes, not is_text)
+
+
+def _rewritten(texts: Texts, chosen: Any, rewrite: Callable[[str], str]) -> Texts:
+    """Apply a Python function to the few texts that need it."""
+    if not pc.any(chosen).as_py():
+        return texts
+    new = pa.array(map(rewrite, texts.filter(chosen).to_pylist()), pa.string())
+    return pc.replace_with_mask(texts, pc.fill_null(chosen, False), new)
+
+
+def _bytes(texts: Texts) -> Array:
+    return np.frombuffer(texts.buffers()[2] or b"", np.uint8)
+
+
+def is_padded(texts: Texts) -> bool:
+    """False only if no text begins or ends with white space."""
+    data = _bytes(texts)
+    if data.min(initial=0xFF) > ord(" "):
+        return False
+    edges = np.frombuffer(texts.buffers()[1], np.int32, len(texts) + 1, 4 * texts.offset)
+    return any((data.take(at, mode="clip") <= ord(" ")).any() for at in (edges, edges - 1))
+
+
+def _trimmed(texts: Texts, role: str) -> Texts:
+    def plain(text: str) -> str:
+        text = unicodedata.normalize("NFC", text).strip().strip("\u200b\ufeff")
+        return text if role in NAMES else text.translate(_PLAIN)
+
+    if is_padded(texts):
+        texts = pc.ascii_trim_whitespace(texts)
+    if _bytes(texts).max(initial=0) < 0x80:
+        return texts
+    return _rewritten(texts, pc.invert(pc.string_is_ascii(texts)), plain)
+
+
+def _without_missing(texts: Texts, role: str, given: str | None) -> Texts:
+    """With null for each text that says that there is no value. `given` lists them."""
+    words = MISSING + (_FAILED_FORMULAS if role in NAMES else MISSING_IF_BARE)
+    words = ["", *(words if given is None else map(str.strip, given.split(",")))]
+    if (pc.min(pc.binary_length(texts)).as_py() or 0) > max(len(word.encode()) for word in words):
+        return texts
+    missing = pc.is_in(texts, pa.array(words))
+    return pc.if_else(missing, None, texts) if missing.true_count else texts
 
 
 @dataclass
@@ -76,12 +213,12 @@ class Column(NamedTuple):
         return used
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     origin: Origin
     columns: dict[str, Column]
 
 
-class Batch(NamedTuple):
+class CleanRows(NamedTuple):
     columns: dict[str, Cells]
     #: Where each row was in the batch, from 0, before blank ones were dropped.
     rows: Array
@@ -109,18 +246,18 @@ class TableBuilder:
             filler = filler & flags(found)[cells.codes]
         return filler
 
-    def clean(self, batch: dict[str, Cells]) -> Batch:
-        batch = {role: c._replace(values=trimmed(c.values, role)) for role, c in batch.items()}
+    def clean(self, batch: dict[str, Cells]) -> CleanRows:
+        batch = {role: c._replace(values=_trimmed(c.values, role)) for role, c in batch.items()}
         filler = self._filler(batch)
         for role, (values, codes, typed) in batch.items():
             if filler.any():
                 used, codes = np.unique(codes[~filler], return_inverse=True)
                 values = values.take(used)
             codes = codes.astype(np.uint16 if len(values) <= 2**16 else np.int32, copy=False)
-            batch[role] = Cells(without_missing(values, role, self._missing), codes, typed)
-        return Batch(batch, np.flatnonzero(~filler).astype(np.uint32))
+            batch[role] = Cells(_without_missing(values, role, self._missing), codes, typed)
+        return CleanRows(batch, np.flatnonzero(~filler).astype(np.uint32))
 
-    def add(self, batch: Batch, lines: int | Array) -> None:
+    def add(self, batch: CleanRows, lines: int | Array) -> None:
         """`lines` has the number of each row in the file, or of the first if they follow on."""
         self._rows += len(batch.rows)
         if self._rows > MAX_ENTRIES:
@@ -129,7 +266,7 @@ class TableBuilder:
         for role, cells in batch.columns.items():
             self._batches.setdefault(role, []).append(cells)
 
-    def finish(self) -> Table:
+    def finish(self) -> TextTable:
         if not self._rows:
             raise InputError(f"{self.origin.source}: there are no rows under the header")
         self.origin.lines = np.concatenate(self._lines)
@@ -144,4 +281,4 @@ class TableBuilder:
             typed = all(cells.typed for cells in batches)
             header = self.headers.get(role, role)
             columns[role] = Column(self.origin, role, header, values, codes, typed, threads)
-        return Table(self.origin, columns)
+        return TextTable(self.origin, columns)

@@ -13,12 +13,11 @@ from dateutil import parser
 
 from hausp.errors import InputError
 from hausp.kernels.layout import Array
-from hausp.logs.cells import flags
 from hausp.logs.date_formats import DAY, ORDERS, read_clock, read_days, spelling_of, strptime_format
 from hausp.logs.numbers import is_numeric, read_exactly
 from hausp.logs.ordering import chosen, combined, ranks
 from hausp.logs.shapes import Shape, shapes
-from hausp.logs.tables import Column
+from hausp.logs.tables import Column, flags
 
 #: A date that is read alike with both of these has its own year and month.
 _DEFAULTS = (datetime(2000, 1, 1), datetime(2004, 3, 2))
@@ -26,7 +25,7 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _FIRST = {"dmy": "the day", "mdy": "the month", "ymd": "the year"}
 
 
-class Times(NamedTuple):
+class TimeReadings(NamedTuple):
     #: For each order of day, month and year that the dates allow, a sort key for each value.
     readings: dict[str, Array]
     #: Whether the values tell times within a day apart.
@@ -64,7 +63,7 @@ def _parse_unusual(text: str) -> tuple[int, int, bool]:
     return since // timedelta(seconds=1), since.microseconds * 1000, moment.tzinfo is not None
 
 
-class _Reader:
+class _DateReader:
     def __init__(self, column: Column) -> None:
         self.column, size = column, len(column.values)
         self.seconds, self.nanoseconds = np.zeros(size, np.int64), np.zeros(size, np.int32)
@@ -162,7 +161,7 @@ class _Reader:
             before += len(chunk)
         self.have_clock = bool((self.seconds % DAY).any())
 
-    def finish(self) -> Times:
+    def finish(self) -> TimeReadings:
         readings = {"": self.seconds}
         if self.marks:
             if self.marks == {"."} and "dmy" in self.days:
@@ -170,7 +169,7 @@ class _Reader:
             readings = {o: self.seconds + days * np.int64(DAY) for o, days in self.days.items()}
         if self.nanoseconds.any():
             readings = {o: combined(seconds, self.nanoseconds) for o, seconds in readings.items()}
-        return Times(readings, self.have_clock)
+        return TimeReadings(readings, self.have_clock)
 
 
 def _are_dates_backwards(numbers: Array, places: int) -> bool:
@@ -183,7 +182,7 @@ def _are_dates_backwards(numbers: Array, places: int) -> bool:
     return all(map(np.all, in_range))
 
 
-def read_times(column: Column, rows: Array, spelling: str | None, mark: str | None) -> Times:
+def read_times(column: Column, rows: Array, spelling: str | None, mark: str | None) -> TimeReadings:
     """Of the values that `rows` have. `spelling` is a `strptime` format."""
     wanted = column.used(rows)
     if not spelling and is_numeric(column, wanted):
@@ -192,8 +191,8 @@ def read_times(column: Column, rows: Array, spelling: str | None, mark: str | No
             value = int(wanted.argmax())
             cause = f"{column.text(value)!r} looks like a date that ends in its year"
             raise column.error(value, f"{cause}; spell its form with --date-format")
-        return Times({"": ranks(keys) if keys.dtype == object else keys}, have_clock=False)
-    reader = _Reader(column)
+        return TimeReadings({"": ranks(keys) if keys.dtype == object else keys}, have_clock=False)
+    reader = _DateReader(column)
     if spelling:
         reader.add_formatted(wanted, spelling)
     else:

@@ -7,21 +7,44 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hausp.database import Item
+from hausp.database import TOO_LARGE, Item
 from hausp.inputs.options import ReadOptions
-from hausp.inputs.warnings import Oddities
+from hausp.inputs.warnings import ReadWarnings
 from hausp.kernels.layout import Array
-from hausp.logs.decimals import Decimals, exact_sum
-from hausp.logs.numbers import Numbers, read_amounts
+from hausp.logs.numbers import Decimals, Numbers, exact_sum, read_amounts
 from hausp.logs.ordering import chosen
 from hausp.logs.prices import Prices
-from hausp.logs.returns import net
 from hausp.logs.tables import Column, Origin
-from hausp.spmf.errors import TOO_LARGE
 
 _FACTORS = ("utility", "quantity", "price")
 #: What a float that does not end, such as a third, is rounded to if the total would not fit.
 _ROUNDED_DECIMALS = 9
+
+
+def _net(accounts: Array, times: Array, units: Array) -> Array:
+    """What is left of each row's `units`, where a negative number is a return.
+
+    A return is taken off the latest purchases in its account (one item in one sequence) that are
+    not after it. What they do not cover stays with the return.
+    """
+    rows = np.flatnonzero(np.isin(accounts, accounts[units < 0]))
+    rows = rows[np.lexsort((units[rows] < 0, times[rows], accounts[rows]))]
+    left, owners = units[rows].tolist(), accounts[rows].tolist()
+    bought: list[int] = []
+    for k, owner in enumerate(owners):
+        if bought and owners[bought[-1]] != owner:
+            bought.clear()
+        if left[k] > 0:
+            bought.append(k)
+        while left[k] < 0 and bought:
+            taken = min(-left[k], left[bought[-1]])
+            left[k] += taken
+            left[bought[-1]] -= taken
+            if not left[bought[-1]]:
+                bought.pop()
+    units = units.copy()
+    units[rows] = left
+    return units
 
 
 class _Factor(NamedTuple):
@@ -31,11 +54,11 @@ class _Factor(NamedTuple):
     codes: Array
 
 
-class Ledger:
+class RowUtilities:
     """A row's utility is the product of the factors. The first is what a return takes back."""
 
-    def __init__(self, origin: Origin, options: ReadOptions, oddities: Oddities) -> None:
-        self.origin, self.options, self.oddities = origin, options, oddities
+    def __init__(self, origin: Origin, options: ReadOptions, warnings: ReadWarnings) -> None:
+        self.origin, self.options, self.warnings = origin, options, warnings
         self.factors: list[_Factor] = []
         self.endless = np.zeros(len(origin.lines), bool)
         #: The rows that are still in.
@@ -80,7 +103,7 @@ class Ledger:
         total = (utilities.rounded(2) if self.endless[rows].any() else utilities).total()
         some = "1 row" if count == 1 else f"{count:,} rows"
         where = f"{'at' if count == 1 else 'first at'} {self.origin.place(rows)}"
-        self.oddities.remark(f"left out {some} with {what} (utility {total:,f}, {where}){advice}")
+        self.warnings.remark(f"left out {some} with {what} (utility {total:,f}, {where}){advice}")
 
     def leave_out_missing(self, missing: dict[str, Array], headers: dict[str, str]) -> None:
         """`missing` has, for each role with any, the rows that lack it."""
@@ -95,10 +118,10 @@ class Ledger:
 
     def leave_out_negative(self) -> None:
         """With `--returns net`, the negative units wait for `net_returns`."""
-        netting = self.options.get("returns") == "net"
+        factors = self.factors[1:] if self.options.get("returns") == "net" else self.factors
         signs = {
             role: self.kept & (amounts.whole < 0)[codes]
-            for role, amounts, codes in self.factors[netting:]
+            for role, amounts, codes in factors
             if amounts.whole.min() < 0
         }
         signs = {role: rows for role, rows in signs.items() if rows.any()}
@@ -107,8 +130,9 @@ class Ledger:
             first = next(role for role in signs if signs[role][rows.argmax()])
             cause = f"the {first} is negative, for which the miners' bounds do not hold"
             nettable = self.factors[0].role in signs and self.factors[0].role != "price"
-            advice = "; --returns net takes returns off their purchases"
-            advice *= nettable and "returns" not in self.options
+            advice = ""
+            if nettable and "returns" not in self.options:
+                advice = "; --returns net takes returns off their purchases"
             self._leave_out(rows, cause, f"a negative {' or '.join(signs)}", advice)
 
     def net_returns(self, accounts: Array, times: Array) -> None:
@@ -117,7 +141,7 @@ class Ledger:
         units = amounts.whole[codes]
         self.factors[0] = _Factor(role, amounts._replace(whole=units), np.arange(len(units)))
         before = units[self.kept]
-        units[self.kept] = after = net(accounts, times, before)
+        units[self.kept] = after = _net(accounts, times, before)
         self.kept[self.kept] = (after != 0) | (before == 0)
         if (uncovered := self.kept & (units < 0)).any():
             what = "a return that no earlier purchase covers"
@@ -142,7 +166,7 @@ class Ledger:
                         f"a utility with all the digits of a float is rounded to {places} decimals"
                     )
                     place = self.origin.place(self.endless & self.kept)
-                    self.oddities.add(what, place, int(endless.sum()))
+                    self.warnings.add(what, place, int(endless.sum()))
                     break
         if not utilities.fit():
             rows = self.kept.copy()

@@ -11,6 +11,7 @@ import numpy as np
 from hausp.database import (
     MAX_ENTRIES,
     MAX_NAME_BYTES,
+    TOO_LARGE,
     Database,
     Item,
     entry_type,
@@ -18,15 +19,26 @@ from hausp.database import (
     sort_itemsets,
 )
 from hausp.errors import InputError
+from hausp.inputs.noise import text_without_noise
 from hausp.inputs.text import line_blocks, plain_spacing
-from hausp.inputs.warnings import Oddities
+from hausp.inputs.warnings import ReadWarnings
 from hausp.jit.loader import Kernel
 from hausp.kernels.layout import ENTRY, INT64_MAX, Array, with_room
-from hausp.logs.noise import text_without_noise
 from hausp.spmf import pieces
-from hausp.spmf.errors import TOO_LARGE, diagnose
 from hausp.spmf.pieces import FIRST_NAME, Piece
 from hausp.threads import map_ahead, map_at_once
+
+_TOKEN = re.compile(rb"[^\x00- \[]*(?:[ \t]*\[[^\]\r\n\[]{0,40}\])?[^\x00- ]*")
+_CAUSES = (
+    (r".*\[\s*-\d*\.?\d.*", "has a negative utility, for which the miners' bounds do not hold"),
+    (r".*\[\s*[+-]?(nan|inf|infinity)\s*\]", "has a utility that is not finite"),
+    (r"[^\]]*\[\s*\d+,[\d,.]+\s*\]", "has an ambiguous comma; write decimals with a point"),
+    (r"[^\]]*\[\s*\]", "has no utility"),
+    (r"[^\]]*\[[^\]]*|-|s(u(t(i(l(i(t(y:?)?)?)?)?)?)?)?", "is cut off"),
+    (r"[^\[]*[,;].*", "is not item[utility]; for an event log, use --input-format csv"),
+    (r"\w+", "has no utility; an item is written item[utility], or is worth 1 with --count"),
+)
+
 
 _parse = Kernel("hausp.spmf.parser", "parse_spmf")
 _append = Kernel("hausp.spmf.parser", "append_entries")
@@ -46,17 +58,28 @@ _WARNINGS = {
 }
 
 
+def _diagnose(block: bytes, start: int) -> str:
+    """Why the token at `start` was refused."""
+    match = _TOKEN.match(block[start : start + 200])
+    token = (match[0] if match else b"").decode(errors="replace")
+    shown = repr(token if len(token) <= 40 else f"{token[:40]}...")
+    for pattern, cause in _CAUSES:
+        if re.fullmatch(pattern, token, re.IGNORECASE):
+            return f"{shown} {cause}"
+    return f"{shown} is not item[utility], -1, -2 or SUtility:n"
+
+
 def read_spmf(
     path: Path, encoding: str | None = None, threads: int = 1, count: bool = False
 ) -> Database:
     """With `count`, each item is worth 1, whether or not the file gives it a utility."""
-    reader, blocks = _Reader(path, count), line_blocks(path, encoding)
+    reader, blocks = _SpmfReader(path, count), line_blocks(path, encoding)
     for block in islice(blocks, _BLOCKS_ALONE):
         reader.add(*reader.parse(block))
     for block, piece in map_ahead(reader.parse, blocks, threads):
         reader.add(block, piece)
     database = reader.finish(min(threads, 1 + reader.count // _ENTRIES_FOR_A_THREAD))
-    reader.oddities.warn()
+    reader.warnings.warn()
     return database
 
 
@@ -66,11 +89,11 @@ def _may_be_noisy(piece: Piece) -> bool:
     return bool(doubts or piece.state["decimals"][0] > _EVERYDAY_DECIMALS)
 
 
-class _Reader:
+class _SpmfReader:
     """Blocks are parsed on any thread and in any order, and then added in the file's order."""
 
     def __init__(self, path: Path, counting: bool) -> None:
-        self.path, self.oddities, self.counting = path, Oddities(path), counting
+        self.path, self.warnings, self.counting = path, ReadWarnings(path), counting
         # Memory that is never written costs nothing, so reserve what the file could need.
         room = min(path.stat().st_size // _SHORTEST_ITEM, 2**28) + 4 if path.is_file() else 1
         self.entries = np.empty(room, entry_type(0, 0))
@@ -159,7 +182,8 @@ class _Reader:
     def read_notes(self, block: bytes, piece: Piece, notes: Array) -> None:
         kind, start, _, _, line = notes[-1].tolist()
         if kind >= pieces.MALFORMED:
-            raise self.error(line, TOO_LARGE if kind == pieces.OVERFLOW else diagnose(block, start))
+            cause = TOO_LARGE if kind == pieces.OVERFLOW else _diagnose(block, start)
+            raise self.error(line, cause)
         names = notes[notes["kind"] == pieces.NAME]
         spans = zip(*(names[field].tolist() for field in ("start", "stop", "line")), strict=True)
         piece.entries["item"][names["entry"]] = [
@@ -174,7 +198,7 @@ class _Reader:
                 self.unterminated += len(lines)
                 self.first_unterminated = self.first_unterminated or int(lines[0])
             elif len(lines):
-                self.oddities.add(what, f"line {lines[0]}", len(lines))
+                self.warnings.add(what, f"line {lines[0]}", len(lines))
 
     def decode(self, name: bytes, line: int) -> str:
         if len(name) > MAX_NAME_BYTES:
@@ -204,7 +228,7 @@ class _Reader:
                 raise self.error(line, f"@ITEM gives item {int(header[1])} a second name")
         elif _COMMENTED_NAME.match(comment):
             what = "a line that starts with #, % or @ is a comment, though it looks like an item"
-            self.oddities.add(what, f"line {line}")
+            self.warnings.add(what, f"line {line}")
 
     def finish(self, threads: int) -> Database:
         if not self.count:
@@ -212,14 +236,14 @@ class _Reader:
         entries, starts = self.entries[: self.count], np.concatenate(self.starts)
         if 0 < self.unterminated < len(starts) - 1:
             where = f"line {self.first_unterminated}"
-            self.oddities.add(_WARNINGS[pieces.UNTERMINATED], where, self.unterminated)
+            self.warnings.add(_WARNINGS[pieces.UNTERMINATED], where, self.unterminated)
         labels = self.number_items(entries, threads)
         if self.unsorted or self.names:
             entries, merged = sort_itemsets(entries)
             if len(merged):
                 line = np.concatenate(self.lines)[np.searchsorted(starts, merged[0], "right") - 1]
                 what = "an item is twice in one itemset; its utilities are added"
-                self.oddities.add(what, f"line {line}", len(merged))
+                self.warnings.add(what, f"line {line}", len(merged))
                 starts = (starts - np.searchsorted(merged, starts)).astype(np.uint32)
         return Database(entries, starts, labels, self.total, self.decimals, aliases=self.aliases)
 

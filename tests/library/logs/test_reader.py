@@ -145,6 +145,7 @@ def test_names_that_look_alike_are_kept_apart_with_a_warning(save):
         assert len(hausp.read(save(LOG + "a,2024-03-01,Tea.,4\n", "log.csv")).items) == 3
 
 
+@pytest.mark.slow
 @given(database=naive.databases(), data=st.data())
 def test_rows_in_any_order_read_back_equal(save, database, data):
     rows = [
@@ -157,6 +158,7 @@ def test_rows_in_any_order_read_back_equal(save, database, data):
     assert list(hausp.read(save(text, "log.csv"))) == database
 
 
+@pytest.mark.slow
 @given(st.lists(st.sampled_from([*'01,,,;"\n-./:ae ', "2024-01-02", "\n1,1,1,1"]), max_size=30))
 def test_any_rows_give_a_database_or_an_error(save, recwarn, pieces):
     try:
@@ -167,6 +169,7 @@ def test_any_rows_give_a_database_or_an_error(save, recwarn, pieces):
         assert naive.total(list(database)) == database.total_utility
 
 
+@pytest.mark.slow
 def test_output_is_safe_in_a_spreadsheet_and_exact_in_json(save, tmp_path):
     log = save("who,time,item,utility\n1,1,=1+1,0.5\n", "log.csv")
     for name in ("out.csv", "out.jsonl"):

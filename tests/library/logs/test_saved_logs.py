@@ -137,7 +137,14 @@ def saved(pick, kind, columns, mark, folder, options):
     return packed
 
 
-@pytest.mark.parametrize("kind", ["csv", "frame", "xlsx", "parquet", "folder"])
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "frame",
+        "parquet",
+        *(pytest.param(kind, marks=pytest.mark.slow) for kind in ("csv", "xlsx", "folder")),
+    ],
+)
 def test_a_saved_log_reads_back_equal(tmp_path, monkeypatch, kind):
     monkeypatch.setattr("hausp.inputs.text.BLOCK_BYTES", 512)
     for name in ("csv.BATCH_BYTES", "frames.BATCH_ROWS", "excel.BATCH_ROWS"):

@@ -184,6 +184,7 @@ def test_a_file_past_the_size_limit_is_refused_unread(save):
         hausp.read(path)
 
 
+@pytest.mark.slow
 @given(database=naive.databases(), data=st.data())
 def test_any_spelling_reads_back_equal(save, monkeypatch, database, data):
     def pick(*choices):
@@ -215,6 +216,7 @@ PIECES = [
 ]
 
 
+@pytest.mark.slow
 @given(
     st.binary(max_size=60) | st.lists(st.sampled_from(PIECES), max_size=25).map(b"".join),
     st.booleans(),
@@ -231,6 +233,7 @@ def test_any_bytes_give_a_database_or_an_error(save, content, count):
     assert len(hausp.mine(database, top_k=3)) >= 1
 
 
+@pytest.mark.slow
 def test_no_kernel_indexes_out_of_bounds():
     """Runs the property tests again, on kernels that are compiled with bounds checks."""
     here = Path(__file__).parents[1]

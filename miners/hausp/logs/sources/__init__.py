@@ -11,14 +11,14 @@ from hausp.logs.headers import Chooser
 from hausp.logs.sources.csv import read_csv
 from hausp.logs.sources.excel import read_workbook
 from hausp.logs.sources.frames import read_frame, read_parquet
-from hausp.logs.tables import Table
+from hausp.logs.tables import TextTable
 
 _READERS = {"csv": read_csv, "parquet": read_parquet, "xlsx": read_workbook}
 
 
 def read_table(
     source: Any, kind: str, options: ReadOptions, choose: Chooser, threads: int = 1
-) -> Table:
+) -> TextTable:
     if kind in _READERS:
         return _READERS[kind](Path(source), options, choose, threads)
     import pandas as pd

@@ -25,9 +25,19 @@ from hausp.inputs.archives import check_size
 from hausp.inputs.options import ReadOptions
 from hausp.inputs.text import line_blocks
 from hausp.kernels.layout import Array
-from hausp.logs.cells import MISSING, MISSING_IF_BARE, Cells, flags, from_arrow, is_padded
 from hausp.logs.headers import FIRST_ROWS, Chooser, Layout, Row, find_header
-from hausp.logs.tables import Batch, Origin, Table, TableBuilder
+from hausp.logs.tables import (
+    MISSING,
+    MISSING_IF_BARE,
+    Cells,
+    CleanRows,
+    Origin,
+    TableBuilder,
+    TextTable,
+    flags,
+    from_arrow,
+    is_padded,
+)
 from hausp.threads import map_ahead
 
 MAX_TABLE_BYTES = 2 * 2**30
@@ -93,8 +103,7 @@ class _Splitter:
         self.delimiter = origin.delimiter or ","
         self.bare = MISSING_IF_BARE if missing is None else []
         self.table = TableBuilder(origin, missing, threads)
-        if layout.names:
-            self.table.headers = {role: layout.names[n] for role, n in layout.positions.items()}
+        self.table.headers = layout.headers()
         self.most_fields = len(layout.names) or layout.width
         #: The number of the next line to read.
         self.line = layout.above + 1
@@ -134,7 +143,7 @@ class _Splitter:
             return None
         return np.append(0, np.cumsum(1 + sum(breaks.values()))[:-1]).astype(np.uint32)
 
-    def split_by_arrow(self, batch: bytes) -> tuple[Batch, Array] | None:
+    def split_by_arrow(self, batch: bytes) -> tuple[CleanRows, Array] | None:
         """The cells, and the line in the batch on which each row and the next batch start."""
         first = _first_rows(batch, self.delimiter, 1)
         names = [str(n) for n in range(len(first[0][1]) if first else 0)]
@@ -196,8 +205,10 @@ class _Splitter:
         if not "".join(cells).strip() or (len(cells) < width and cells[0].lstrip()[:1] == "#"):
             return False
         model = "header" if self.layout.names else "first row"
-        hint = f"; put quotes around a value with {self.delimiter!r} in it" * (len(cells) > width)
-        raise self.error(line, f"{len(cells)} fields, where the {model} has {width}{hint}")
+        cause = f"{len(cells)} fields, where the {model} has {width}"
+        if len(cells) > width:
+            cause += f"; put quotes around a value with {self.delimiter!r} in it"
+        raise self.error(line, cause)
 
     def split_by_python(self, batch: bytes, later: Iterator[bytes]) -> None:
         rows = [row for row in self.rows(batch, later) if self.fits(row[0], row[1])]
@@ -221,7 +232,7 @@ def _is_quoted(row: str, delimiter: str, position: int) -> bool:
     return bool(re.match(f'(?:{field}){{{position}}} *"', row))
 
 
-def read_csv(path: Path, options: ReadOptions, choose: Chooser, threads: int) -> Table:
+def read_csv(path: Path, options: ReadOptions, choose: Chooser, threads: int) -> TextTable:
     batches = _batches(path, options.get("encoding"))
     head = next(batches, b"")
     _decoded(head, path, 1)

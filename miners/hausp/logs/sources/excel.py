@@ -12,10 +12,9 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from hausp.errors import InputError, suggestion
 from hausp.inputs.archives import check_size, unpacked
 from hausp.inputs.options import ReadOptions
-from hausp.logs.cells import from_objects
 from hausp.logs.headers import FIRST_ROWS, Chooser, Row, find_header
 from hausp.logs.sources.csv import MAX_TABLE_BYTES
-from hausp.logs.tables import Origin, Table, TableBuilder
+from hausp.logs.tables import Origin, TableBuilder, TextTable, from_objects
 
 BATCH_ROWS = 2**15
 
@@ -46,7 +45,7 @@ def _first_rows(sheet: CalamineSheet) -> list[Row]:
     return [(n, cells) for n, cells in enumerate(texts, 1) if "".join(cells).strip()]
 
 
-def read_workbook(path: Path, options: ReadOptions, choose: Chooser, threads: int) -> Table:
+def read_workbook(path: Path, options: ReadOptions, choose: Chooser, threads: int) -> TextTable:
     sheets = _sheets(path, options.get("sheet"))
     readings = {name: _first_rows(sheet) for name, sheet in sheets.items()}
     place = f"{path}, row {{row}} of {{reading}}"
@@ -55,8 +54,7 @@ def read_workbook(path: Path, options: ReadOptions, choose: Chooser, threads: in
         both = f"{name!r} and {others[0][0]!r}"
         raise InputError(f"{path}: {both} could each be the table; name one with --sheet")
     table = TableBuilder(Origin(str(path), has_points=False), options.get("missing"), threads)
-    if layout.names:
-        table.headers = {role: layout.names[n] for role, n in layout.positions.items()}
+    table.headers = layout.headers()
     rows, done = islice(sheets[name].iter_rows(), layout.above, None), layout.above
     while batch := list(islice(rows, BATCH_ROWS)):
         columns = {

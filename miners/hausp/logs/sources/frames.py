@@ -15,10 +15,8 @@ from pyarrow import parquet
 from hausp.errors import InputError
 from hausp.inputs.archives import unpacked
 from hausp.inputs.options import ReadOptions
-from hausp.logs.cells import Cells, from_arrow, from_objects
-from hausp.logs.columns import Header
-from hausp.logs.headers import FIRST_ROWS, Chooser
-from hausp.logs.tables import Origin, Table, TableBuilder
+from hausp.logs.headers import FIRST_ROWS, Chooser, Header
+from hausp.logs.tables import Cells, Origin, TableBuilder, TextTable, from_arrow, from_objects
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,7 +59,7 @@ def read_frame(
     choose: Chooser,
     threads: int,
     source: str = "the DataFrame",
-) -> Table:
+) -> TextTable:
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     names = [str(name) for name in frame.columns]
@@ -114,7 +112,7 @@ def _has_unstored_index(file: Any) -> bool:
     return any(isinstance(index, dict) and index.get("name") for index in indexes)
 
 
-def read_parquet(path: Path, options: ReadOptions, choose: Chooser, threads: int) -> Table:
+def read_parquet(path: Path, options: ReadOptions, choose: Chooser, threads: int) -> TextTable:
     origin, rows = Origin(str(path)), 0
     table = TableBuilder(origin, options.get("missing"), threads)
     for part in _parts(path) if path.is_dir() else [path]:
