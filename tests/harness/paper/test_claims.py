@@ -13,16 +13,13 @@ import hausp
 from hausp_bench.analysis.results import Results
 from hausp_bench.analysis.runs_csv import read_runs
 from hausp_bench.paper import audit as auditing
-from hausp_bench.paper.audit import Audit, audit
+from hausp_bench.paper.audit import Audit, audit, small_cases
 from hausp_bench.paper.claims import CLAIMS
+from hausp_bench.paper.comparisons import Decision
 from hausp_bench.paper.experiments import HUSP, PG, PRINTED, RSAU, SIM, SIX, TRSAU
-from hausp_bench.paper.losses import small_cases
-from hausp_bench.paper.outcomes import Outcome
-from hausp_bench.paper.rulings import rulings
 from hausp_bench.paper.section import section, tables
-from hausp_bench.paper.verdicts import headline, judge, judge_all, judge_theorems
-from hausp_bench.stats.growth import exponent
-from hausp_bench.stats.samples import by_point
+from hausp_bench.paper.verdicts import headline, judge, judge_all, judge_theorems, rulings
+from hausp_bench.stats.samples import by_point, exponent
 from hausp_bench.study.load import load_study
 from hausp_bench.study.paths import data_file
 from samples import ROOT, made_up_runs, run
@@ -157,7 +154,7 @@ def test_a_rule_comes_out_every_way(judged, case):
     number, *changes = case
     verdicts = [judged(number, change(world())).verdict for change in changes]
     assert verdicts == ["replicated", "not replicated", "inconclusive"]
-    for change, shown in zip(changes, Outcome, strict=True):
+    for change, shown in zip(changes, Decision, strict=True):
         untested = judged(number, where({"provenance": "stand-in"})(change(world())))
         assert (untested.verdict, untested.evidence) == ("not tested", "")
         assert any(part.startswith(shown) for part in untested.beside.split("; "))
@@ -241,6 +238,7 @@ def test_drift_that_rounds_share_cancels(study):
     assert "not paired by round" in apart.evidence
 
 
+@pytest.mark.slow
 def test_equal_miners_are_seldom_refuted_by_one_point_among_many():
     rng, trials = np.random.default_rng(0), 60
     points = product(SIX, (PG, SIM), range(1, 7))
@@ -249,8 +247,8 @@ def test_equal_miners_are_seldom_refuted_by_one_point_among_many():
     for _ in range(trials):
         samples = by_point(r.but(seconds=rng.lognormal(0, 0.1)) for r in runs).values()
         [ruling] = rulings(CLAIMS[2], samples)
-        refuted += ruling.outcome == Outcome.FAILS
-        uncorrected += any(check.read(0.95).outcome == Outcome.FAILS for check in ruling.checks)
+        refuted += ruling.decision == Decision.FAILS
+        uncorrected += any(check.read(0.95).decision == Decision.FAILS for check in ruling.checks)
     assert refuted <= 0.05 * trials
     assert uncorrected > 0.3 * trials
 
@@ -294,12 +292,14 @@ def test_a_miner_may_join_all_of_the_papers_experiments(study):
     assert tables(study.but(experiments=joined)) == ("claims", "lost_patterns", "amub")
 
 
+@pytest.mark.slow
 def test_naming_the_tables_loads_nothing_heavy():
     heavy = "{'numpy', 'scipy', 'jinja2', 'pandas'}"
     program = f"import sys, hausp_bench.paper.section; print({heavy} & sys.modules.keys())"
     assert run([sys.executable, "-c"], program).stdout == "set()\n"
 
 
+@pytest.mark.slow
 def test_the_audit_finds_what_each_printed_formula_loses(small):
     vpeau, peau_rev, trsau, random = small
     assert "⟨1⟩⟨2⟩, utility 8" in vpeau.first
@@ -329,6 +329,7 @@ def audited(folder):
     return runs
 
 
+@pytest.mark.slow
 def test_the_audit_is_kept_while_the_answers_are_the_same(study, audited, folder, small_once):
     at_hand = dict.fromkeys(("Sign", "Bible"))
     found = audit(Results(study, audited, at_hand), folder)
@@ -344,6 +345,7 @@ def test_the_audit_is_kept_while_the_answers_are_the_same(study, audited, folder
     assert len(audit(Results(study, on_bible, at_hand), folder).measured) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stored", [None, "{cut"])
 def test_without_the_datasets_the_counts_say_what_was_lost(
     study, audited, folder, small_once, stored
@@ -361,6 +363,7 @@ def test_an_audit_without_fingerprints_still_opens(study, folder):
     assert audit(Results(study, []), folder).small[0].lost == 1
 
 
+@pytest.mark.slow
 def test_the_reference_run_gets_its_section(study, folder, small_once):
     reference = ROOT / "results/reference"
     found = section(Results(study, read_runs(reference / "runs.csv")), folder)

@@ -154,6 +154,7 @@ def test_an_add_on_and_the_figures_that_exist_are_in_the_page():
     assert rows("extra") == [{"a": "1"}]
 
 
+@pytest.mark.slow
 def test_the_report_needs_no_matplotlib():
     code = "import sys, hausp_bench.report.page; print('matplotlib' in sys.modules)"
     assert run([sys.executable, "-c", code]).stdout == "False\n"
@@ -164,6 +165,7 @@ def reference():
     return Results(load_study("paper"), read_runs(ROOT / "results/reference/runs.csv"))
 
 
+@pytest.mark.slow
 def test_the_reference_summary_is_made_again_from_its_runs():
     write_report(reference(), HERE, [])
     stored = rows(ROOT / "results/reference/summary")
@@ -172,6 +174,7 @@ def test_the_reference_summary_is_made_again_from_its_runs():
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 @pytest.mark.parametrize("study", [lambda: results_of(THREE_MINERS, noise=0.1), reference])
+@pytest.mark.slow
 def test_tables_fit_a_two_column_article(study):
     write_report(study(), HERE, [])
     inputs = "".join(rf"\input{{{name}}}" for name in TABLES)

@@ -1,18 +1,62 @@
-"""The report's section on the paper."""
+"""The report's section on the paper, with its tables."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from hausp_bench.analysis.results import Results
 from hausp_bench.paper.audit import Audit
-from hausp_bench.paper.experiments import DESIGNS
-from hausp_bench.paper.outcomes import MARGIN
-from hausp_bench.paper.tables import amub_table, claims_table, lost_table
-from hausp_bench.paper.verdicts import headline, judge_all, single_items
-from hausp_bench.report.page import Section
-from hausp_bench.report.templates import render
+from hausp_bench.paper.comparisons import MARGIN, counts, curves_by_dataset
+from hausp_bench.paper.experiments import DESIGNS, EHAUSM, SIM, Design
+from hausp_bench.paper.verdicts import Judgement, headline, judge_all, single_items
+from hausp_bench.report.page import Section, render
 from hausp_bench.stats.estimates import CONFIDENCE
+from hausp_bench.stats.samples import ratio
+from hausp_bench.tables.formats import Table, interval
+
+
+def claims_table(judgements: Sequence[Judgement]) -> Table:
+    header = [
+        *("No.", "Claim", "Figure", "Verdict", "Rests on"),
+        *("Scope", "Evidence", "Beside it", "At much lower thresholds", "Only single items pass"),
+    ]
+    rows = [
+        [
+            *(str(j.number), j.text, j.figure, j.verdict, "; ".join(j.rests_on)),
+            *(j.scope, j.evidence, j.beside, j.lower, j.single_items),
+        ]
+        for j in judgements
+    ]
+    whole = Table("The paper's claims", header, rows, words=len(header))
+    brief = [[str(j.number), j.text, j.verdict, j.scope] for j in judgements]
+    return whole._replace(
+        views=[Table(whole.title, ["No.", "Claim", "Verdict", "Scope"], brief, 4)]
+    )
+
+
+def lost_table(audit: Audit) -> Table:
+    rows = [
+        [case.subject, "; ".join(case.first), str(case.patterns), str(case.lost)]
+        for case in (*audit.small, *audit.measured)
+    ]
+    header = ["Database", "The first lost", "Patterns", "Lost"]
+    return Table("Patterns that the printed formulas lose", header, rows, words=2)
+
+
+def amub_table(results: Results) -> Table:
+    """EHAUSM against SimEHAUSM, in each experiment that has both."""
+    rows = []
+    for name, experiment in results.study.experiments.items():
+        design = Design(name, (EHAUSM, SIM), experiment.datasets)
+        for curves in curves_by_dataset(results.of_experiment(name), design):
+            pairs = curves.pairs(EHAUSM, SIM)
+            if both := [pair for pair in map(counts, pairs) if len(pair) == 2]:
+                totals = [str(sum(side)) for side in zip(*both, strict=True)]
+                provenance = curves.samples[0].first.provenance
+                rows.append([name, curves.dataset, provenance, *totals, interval(ratio(pairs))])
+    header = ["Experiment", "Dataset", "Data", "Candidates with", "Candidates without"]
+    return Table("The early AMUB stage", [*header, "Time, with / without"], rows, words=3)
 
 
 def page(results: Results, audit: Audit) -> Section:

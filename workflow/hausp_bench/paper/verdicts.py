@@ -1,4 +1,4 @@
-"""A verdict on each claim, in words that say no more than was tested."""
+"""Applies each claim's rule, and gives a verdict that says no more than was tested."""
 
 from __future__ import annotations
 
@@ -10,12 +10,93 @@ from typing import NamedTuple
 from hausp_bench.analysis.grid import data_kind
 from hausp_bench.analysis.results import Results
 from hausp_bench.paper.audit import Audit
-from hausp_bench.paper.checks import WORDS
 from hausp_bench.paper.claims import CLAIMS, Claim
+from hausp_bench.paper.comparisons import (
+    WORDS,
+    Contrast,
+    Decision,
+    Needs,
+    curves_by_dataset,
+    decided,
+)
 from hausp_bench.paper.experiments import BASELINES, BOUNDS, LOW, SIM
-from hausp_bench.paper.outcomes import Outcome, decided
-from hausp_bench.paper.rulings import Finding, Ground, Ruling, rulings
+from hausp_bench.stats.estimates import CONFIDENCE
 from hausp_bench.stats.samples import Sample
+
+
+class Ground(StrEnum):
+    """What a comparison was made on, and what that lacks. Only the first can give a verdict."""
+
+    REAL = ""
+    ENGINE = "needs the authors' programs"
+    STAND_IN = "needs the real files"
+    NEITHER = "needs the authors' programs and the real files"
+
+    @classmethod
+    def of(cls, check: Contrast) -> Ground:
+        if any(sample.stand_in for sample in check.samples):
+            return cls.NEITHER if check.on_our_engine else cls.STAND_IN
+        return cls.ENGINE if check.on_our_engine else cls.REAL
+
+
+class Finding(NamedTuple):
+    subject: str
+    numbers: str
+    decision: Decision
+
+
+class Ruling(NamedTuple):
+    """What a rule gives on one ground."""
+
+    ground: Ground
+    decision: Decision
+    checks: Sequence[Contrast]
+    findings: Sequence[Finding]
+
+    @property
+    def on_our_engine(self) -> bool:
+        return self.ground in (Ground.ENGINE, Ground.NEITHER)
+
+    @property
+    def samples(self) -> list[Sample]:
+        return [sample for check in self.checks for sample in check.samples]
+
+
+def _finding(check: Contrast, needs: Needs, tries: int) -> Finding:
+    """Where a few intervals among many could decide, they share the risk of error (Bonferroni)."""
+    numbers, decision = check.read(CONFIDENCE)
+    if check.intervals and tries > 1 and needs.is_swayed_by(decision):
+        confidence = 1 - (1 - CONFIDENCE) / tries
+        numbers, decision = check.read(confidence)
+        numbers += f" ({100 * confidence:.4g}% confidence)"
+    return Finding(check.subject, numbers, decision)
+
+
+def _ruling(ground: Ground, checks: Sequence[Contrast], needs: Needs) -> Ruling:
+    tries = sum(check.intervals for check in checks)
+    findings = [_finding(check, needs, tries) for check in checks]
+    decisions = [finding.decision for finding in findings]
+    if needs == Needs.MOST:
+        datasets = [check.samples[0].point.dataset for check in checks]
+        decisions = [
+            Needs.ALL.together(o for o, own in zip(decisions, datasets, strict=True) if own == name)
+            for name in set(datasets)
+        ]
+    return Ruling(ground, needs.together(decisions), checks, findings)
+
+
+def rulings(claim: Claim, samples: Iterable[Sample]) -> list[Ruling]:
+    """One for each ground on which anything was measured, the real files first."""
+    checks = [
+        check
+        for check in claim.rule(list(curves_by_dataset(samples, claim.design)))
+        if check.samples
+    ]
+    return [
+        _ruling(ground, own, claim.needs)
+        for ground in Ground
+        if (own := [check for check in checks if Ground.of(check) == ground])
+    ]
 
 
 class Verdict(StrEnum):
@@ -28,9 +109,9 @@ class Verdict(StrEnum):
 
 
 _VERDICTS = {
-    Outcome.HOLDS: Verdict.REPLICATED,
-    Outcome.FAILS: Verdict.NOT_REPLICATED,
-    Outcome.OPEN: Verdict.INCONCLUSIVE,
+    Decision.HOLDS: Verdict.REPLICATED,
+    Decision.FAILS: Verdict.NOT_REPLICATED,
+    Decision.OPEN: Verdict.INCONCLUSIVE,
 }
 
 
@@ -73,20 +154,20 @@ def _where(ruling: Ruling) -> str:
     return ("our engine with " if ruling.on_our_engine else "") + " and ".join(parts)
 
 
-def _figures(*found: Ruling) -> list[str]:
-    return list(dict.fromkeys(WORDS[check.figure] for ruling in found for check in ruling.checks))
+def _metrics(*found: Ruling) -> list[str]:
+    return list(dict.fromkeys(WORDS[check.metric] for ruling in found for check in ruling.checks))
 
 
 def _showed(ruling: Ruling, found: Sequence[Ruling]) -> str:
-    """It names the figures, if they are only some of the claim's."""
-    own = _figures(ruling)
-    part = f" for {' together with '.join(own)}" if len(own) < len(_figures(*found)) else ""
-    return f"{ruling.outcome}{part} on {_where(ruling)}"
+    """It names the metrics, if they are only some of the claim's."""
+    own = _metrics(ruling)
+    part = f" for {' together with '.join(own)}" if len(own) < len(_metrics(*found)) else ""
+    return f"{ruling.decision}{part} on {_where(ruling)}"
 
 
 def _verdict(found: Sequence[Ruling]) -> Verdict:
     tested = found and found[0].ground == Ground.REAL
-    return _VERDICTS[found[0].outcome] if tested else Verdict.NOT_TESTED
+    return _VERDICTS[found[0].decision] if tested else Verdict.NOT_TESTED
 
 
 def _scope(claim: Claim, found: Sequence[Ruling]) -> str:
@@ -96,7 +177,7 @@ def _scope(claim: Claim, found: Sequence[Ruling]) -> str:
         return found[0].ground
     real = _datasets(found[0].samples)
     scope = f"{len(real)} of {len(claim.design.datasets)} datasets ({', '.join(real)})"
-    left_out = [name for name in _figures(*found) if name not in _figures(found[0])]
+    left_out = [name for name in _metrics(*found) if name not in _metrics(found[0])]
     return "; ".join([scope, *(f"{name} not tested" for name in left_out)])
 
 
@@ -141,8 +222,8 @@ def single_items(samples: Iterable[Sample], audit: Audit) -> str:
     )
 
 
-def _evidence(findings: Iterable[Finding], outcome: Outcome) -> str:
-    return " | ".join(f"{f.subject}: {f.numbers}" for f in findings if f.outcome == outcome)
+def _evidence(findings: Iterable[Finding], decision: Decision) -> str:
+    return " | ".join(f"{f.subject}: {f.numbers}" for f in findings if f.decision == decision)
 
 
 def judge(claim: Claim, results: Results, audit: Audit) -> Judgement:
@@ -156,7 +237,7 @@ def judge(claim: Claim, results: Results, audit: Audit) -> Judgement:
     return Judgement(
         *(claim.number, claim.text, claim.figure, claim.wording, verdict),
         scope=_scope(claim, found),
-        evidence=_evidence(found[0].findings, found[0].outcome) if tested else "",
+        evidence=_evidence(found[0].findings, found[0].decision) if tested else "",
         exhibits=[
             Exhibit(f"{start} {_where(ruling)}", ruling.findings)
             for start, own in (("On", found), ("At much lower thresholds, on", lower))
@@ -179,7 +260,7 @@ def judge_theorems(audit: Audit) -> Judgement:
         for cases in (audit.small, audit.measured)
     )
     losing = sum(case.lost > 0 for case in audit.measured)
-    evidence = _evidence([*small, *measured], Outcome.FAILS)
+    evidence = _evidence([*small, *measured], Decision.FAILS)
     return Judgement(
         *(len(CLAIMS) + 1, "The pruning loses no pattern", "theorems"),
         rule="With the formulas as printed, no pattern of an exact miner's is lost, on the "

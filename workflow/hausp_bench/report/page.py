@@ -2,22 +2,49 @@
 
 from __future__ import annotations
 
+import base64
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import jinja2
+
 from hausp_bench.analysis.grid import Grid, grids, stand_in_kind
 from hausp_bench.analysis.results import Results
+from hausp_bench.analysis.runs_csv import as_csv
 from hausp_bench.report import provenance
-from hausp_bench.report.templates import render, spellings
 from hausp_bench.study.paths import Outputs
 from hausp_bench.study.runs import Answer
-from hausp_bench.study.storage import save_text
+from hausp_bench.study.storage import save_text, slug
 from hausp_bench.tables.comparisons import counts, speedups, stopped
 from hausp_bench.tables.formats import Table
+from hausp_bench.tables.latex import as_latex
 from hausp_bench.tables.speedups import standing
 from hausp_bench.tables.summary import dataset_features, dataset_utilities, summary
+
+
+def as_files(table: Table) -> dict[str, str]:
+    """A table's files, by their ending."""
+    return {"csv": as_csv(table.header, table.rows), "tex": as_latex(table)}
+
+
+def _embedded(content: bytes | str, kind: str) -> str:
+    data = content.encode() if isinstance(content, str) else content
+    return f"data:{kind};base64,{base64.b64encode(data).decode()}"
+
+
+def render(template: Path, /, **values: object) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([template.parent, Path(__file__).parent]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"embedded": _embedded, "as_files": as_files, "slug": slug}
+    return environment.get_template(template.name).render(values)
+
 
 #: Each is written as NAME.csv and NAME.tex.
 TABLES = (
@@ -32,7 +59,7 @@ class Section(NamedTuple):
     title: str
     #: One line of plain text, for the top of the page.
     headline: str
-    #: Trusted. `templates.render` makes it.
+    #: Trusted. `render` makes it.
     html: str
     #: Written as files, by these names.
     tables: Mapping[str, Table]
@@ -66,7 +93,7 @@ def write_report(results: Results, outputs: Outputs, sections: Sequence[Section]
     tables = _tables(results, every)
     for named in (tables, *(section.tables for section in sections)):
         for name, table in named.items():
-            for ending, text in spellings(table).items():
+            for ending, text in as_files(table).items():
                 save_text(outputs.results / f"{name}.{ending}", text)
 
     cautions = results.cautions() + _mismatches(results, every)
