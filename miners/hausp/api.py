@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING, Any, Unpack, cast
 import numpy as np
 
 from hausp import reading
-from hausp.database import Database, Item
+from hausp.database import Database, Item, arrays
 from hausp.errors import InputError
 from hausp.files import replacing
 from hausp.inputs.options import ReadOptions
-from hausp.query import Outcome, Query
-from hausp.question import ItemFinder, as_tuple
+from hausp.parameters import as_tuple
+from hausp.query import ItemFinder, Query, Totals
 from hausp.reading import Source
 from hausp.registry import DEFAULT_MINER, Miner
-from hausp.results.occurrences import Holders
+from hausp.results.occurrences import Occurrences
 from hausp.results.patterns import Decoder, Pattern
 from hausp.results.plot import Plot, plot_format
 from hausp.results.writers import choose_writer
@@ -51,23 +51,23 @@ class Result:
         miner: Miner,
         spool: Spool,
         tickets: list[Ticket],
-        outcome: Outcome,
+        totals: Totals,
     ) -> None:
         self._database, self._spool, self._tickets = database, spool, tickets
-        self._miner, self._outcome = miner, outcome
+        self._miner, self._totals = miner, totals
 
     @property
     def candidates(self) -> int:
         """How many patterns had their exact utility computed."""
-        return self._outcome.candidates
+        return self._totals.candidates
 
     @property
     def xi(self) -> Fraction:
         """The threshold; for `top_k`, the one that the last pattern just meets."""
-        return self._outcome.xi
+        return self._totals.xi
 
     def __len__(self) -> int:
-        return self._outcome.patterns
+        return self._totals.patterns
 
     def __iter__(self) -> Iterator[Pattern]:
         for batch in self._batches():
@@ -80,7 +80,7 @@ class Result:
         """One row a pattern: pattern, utility, average_utility, length, support."""
         import pandas as pd
 
-        utility = object if self._database._decimals else np.int64
+        utility = object if arrays(self._database).decimals else np.int64
         types = (object, utility, np.float64, np.int64, np.int64)
         columns, start = [np.empty(len(self), kind) for kind in types], 0
         for batch in self._batches():
@@ -99,7 +99,7 @@ class Result:
         itemsets = [list(map(self._find_item, as_tuple(itemset))) for itemset in given]
         if not itemsets or not all(itemsets):
             raise InputError("a pattern needs an itemset, and each itemset an item")
-        return [self._ids[index] for index in self._holders.of(itemsets).tolist()]
+        return [self._ids[index] for index in self._occurrences.of(itemsets).tolist()]
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
         """Write `spmf`, `csv`, `jsonl` or a `table`; by default, as the file's ending says."""
@@ -122,15 +122,15 @@ class Result:
 
     @cached_property
     def _decoder(self) -> Decoder:
-        return Decoder(self._database.items, self._database._decimals)
+        return Decoder(self._database.items, arrays(self._database).decimals)
 
     @cached_property
     def _find_item(self) -> ItemFinder:
         return ItemFinder(self._database)
 
     @cached_property
-    def _holders(self) -> Holders:
-        return Holders(self._database)
+    def _occurrences(self) -> Occurrences:
+        return Occurrences(self._database)
 
     @cached_property
     def _ids(self) -> list[Item]:
@@ -177,7 +177,7 @@ def mine(
     budget = query.budget()
     source = path_or_database
     database = source if isinstance(source, Database) else reading.read(source, {}, query.threads)
-    spool = Spool()
+    filters, spool = query.filters(database), Spool()
     tickets: list[Ticket] = []
-    outcome = query.run(database, lambda batch: tickets.append(spool.put(batch)), budget)
-    return Result(database, query.miner, spool, tickets, outcome)
+    totals = query.run(database, filters, lambda batch: tickets.append(spool.put(batch)), budget)
+    return Result(database, query.miner, spool, tickets, totals)

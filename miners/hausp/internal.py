@@ -17,6 +17,7 @@ from hausp.threads import available_cores
 from hausp.threshold import Xi, parse_xi, percent, spell_xi
 
 if TYPE_CHECKING:
+    from hausp.database import Arrays, arrays
     from hausp.kernels.layout import Array
     from hausp.results.writers import spreadsheet_safe
     from hausp.sweep import choose_sweep
@@ -28,8 +29,10 @@ __all__ = [
     "MINERS",
     "PARAMETERS",
     "Array",
+    "Arrays",
     "Parameter",
     "Xi",
+    "arrays",
     "available_cores",
     "choose_sweep",
     "compile_ahead",
@@ -46,6 +49,8 @@ __all__ = [
 ]
 _ON_FIRST_USE = {
     "Array": "kernels.layout",
+    "Arrays": "database",
+    "arrays": "database",
     "choose_sweep": "sweep",
     "spreadsheet_safe": "results.writers",
     "compile_ahead": "warming",

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 import warnings
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from hausp.database import Database, Item
-from hausp.errors import HauspWarning, InputError
-from hausp.question import Question, checked_count
+import numpy as np
+
+from hausp.database import Database, Item, arrays
+from hausp.errors import HauspWarning, InputError, nearest
+from hausp.kernels.layout import Filters
+from hausp.parameters import PARAMETERS, parse_count
 from hausp.registry import Miner, find_miner
 from hausp.search.goal import Goal
 from hausp.search.run import Budget, Progress, Search
@@ -21,24 +25,52 @@ from hausp.threshold import Xi, parse_min_utility, parse_xi
 
 MAX_THREADS = 1024
 
+_UNBOUNDED = 2**62
 
-class Outcome(NamedTuple):
+
+class Totals(NamedTuple):
+    """What a finished query found."""
+
     patterns: int
     candidates: int
     #: The threshold asked for, or for top-k the one that the last pattern just meets.
     xi: Fraction
 
 
+class ItemFinder:
+    """Finds an item's index by its name or else its code. Both count as text: 7 is "7"."""
+
+    def __init__(self, database: Database) -> None:
+        names = (database.codes, database.items)
+        self._index = {str(name): index for kind in names for index, name in enumerate(kind)}
+
+    def __call__(self, item: Item) -> int:
+        if str(item) not in self._index:
+            near = nearest(str(item), self._index)
+            advice = f"; did you mean {near!r}?" if near else ""
+            raise InputError(f"no sequence has the item {item!r}{advice}")
+        return self._index[str(item)]
+
+
+def _check_together(parameters: Mapping[str, Any]) -> None:
+    """Refuse parameters that no pattern can meet at once."""
+    most = parameters.get("max_length", math.inf)
+    if (least := parameters.get("min_length", 1)) > most:
+        raise InputError(f"min-length {least} is above max-length {most}")
+    if (items := len(parameters.get("contains", ()))) > most:
+        raise InputError(f"a pattern of max-length {most} cannot contain {items} items")
+
+
 @dataclass(frozen=True)
 class Query:
     miner: Miner
-    xi: Fraction | None
-    min_utility: Fraction | None
-    top_k: int | None
-    question: Question
-    threads: int
-    timeout: float | None
-    max_patterns: int | None
+    xi: Fraction | None = None
+    min_utility: Fraction | None = None
+    #: Those of `PARAMETERS` that were given, parsed.
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    threads: int = 1
+    timeout: float | None = None
+    max_patterns: int | None = None
 
     @classmethod
     def checked(
@@ -47,23 +79,28 @@ class Query:
         miner: str,
         *,
         min_utility: Xi | None = None,
-        top_k: int | None = None,
-        min_support: Xi | None = None,
-        min_length: int | None = None,
-        max_length: int | None = None,
-        contains: Item | Iterable[Item] | None = None,
         threads: int | None = None,
         timeout: float | None = None,
         max_patterns: int | None = None,
+        **parameters: object,
     ) -> Query:
-        if sum(given is not None for given in (xi, min_utility, top_k)) != 1:
+        """Takes the arguments of `hausp.mine`, and raises InputError for a bad one."""
+        if sum(given is not None for given in (xi, min_utility, parameters.get("top_k"))) != 1:
             raise InputError(
                 "give either a threshold (--xi 1% or --min-utility 500) or a count (--top-k 100)"
             )
         if timeout is not None and not timeout > 0:
             raise InputError(f"timeout must be above 0 seconds, not {timeout!r}")
         found = find_miner(miner)
-        threads = min(checked_count("threads", threads) or available_cores(), MAX_THREADS)
+        threads = available_cores() if threads is None else parse_count("threads", threads)
+        if max_patterns is not None:
+            max_patterns = parse_count("max-patterns", max_patterns)
+        parsed = {
+            name: PARAMETERS[name].parse(value)
+            for name, value in parameters.items()
+            if value is not None
+        }
+        _check_together(parsed)
         if not found.exact:
             message = f"{miner} follows the paper's formulas as printed, and may lose patterns"
             warnings.warn(message, HauspWarning, stacklevel=3)
@@ -71,28 +108,42 @@ class Query:
             miner=found,
             xi=None if xi is None else parse_xi(xi),
             min_utility=None if min_utility is None else parse_min_utility(min_utility),
-            top_k=checked_count("top-k", top_k),
-            question=Question.checked(min_support, min_length, max_length, contains),
-            threads=threads if found.parallel else 1,
+            parameters=parsed,
+            threads=min(threads, MAX_THREADS) if found.parallel else 1,
             timeout=timeout,
-            max_patterns=checked_count("max-patterns", max_patterns),
+            max_patterns=max_patterns,
         )
 
     def budget(self, progress: Progress | None = None) -> Budget:
         """Starts the clock."""
         return Budget(self.threads, self.timeout, self.max_patterns, progress)
 
-    def run(self, database: Database, sink: Sink, budget: Budget) -> Outcome:
-        filters, total = self.question.filters(database), database._total or 1
-        if self.top_k:
-            top = TopK(database, self.miner, self.top_k, filters)
+    def filters(self, database: Database) -> Filters:
+        """The parameters in the kernels' terms. Raises InputError if they do not fit the data."""
+        given = self.parameters
+        support = given.get("min_support", 1)
+        if isinstance(support, Fraction):
+            support = math.ceil(support * len(database))
+        items = map(ItemFinder(database), given["contains"]) if given.get("contains") else ()
+        return Filters(
+            min_support=min(support, _UNBOUNDED),
+            min_length=min(given.get("min_length", 1), _UNBOUNDED),
+            max_length=min(given.get("max_length", _UNBOUNDED), _UNBOUNDED),
+            contains=np.fromiter(items, np.int64),
+        )
+
+    def run(self, database: Database, filters: Filters, sink: Sink, budget: Budget) -> Totals:
+        data = arrays(database)
+        total = data.total or 1
+        if k := self.parameters.get("top_k"):
+            top = TopK(database, self.miner, k, filters)
             batch = top.run(budget)
             sink(batch)
-            return Outcome(batch.patterns, top.candidates, top.threshold / total)
+            return Totals(batch.patterns, top.candidates, top.threshold / total)
         if self.xi:
-            m = self.xi * database._total
+            m = self.xi * data.total
         else:
-            m = (self.min_utility or Fraction(0)) * 10**database._decimals
+            m = (self.min_utility or Fraction(0)) * 10**data.decimals
         search = Search(database, self.miner, Goal(m, filters), budget)
         search.run(sink)
-        return Outcome(search.patterns, search.candidates, self.xi or m / total)
+        return Totals(search.patterns, search.candidates, self.xi or m / total)

@@ -5,14 +5,14 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import NamedTuple
 
-from hausp.database import Database
+from hausp.database import Database, arrays
 from hausp.errors import LimitError
-from hausp.question import Question
+from hausp.query import Query
 from hausp.registry import DEFAULT_MINER, MINERS
-from hausp.search.descent import first_threshold, growth, next_threshold
 from hausp.search.goal import Goal
 from hausp.search.ranking import Ranking
 from hausp.search.run import Budget, Search
+from hausp.search.top_k import first_threshold, growth, next_threshold
 from hausp.threads import available_cores
 
 FEWEST, ENOUGH, MOST, STEPS = 10, 2_000, 10_000, 6
@@ -36,7 +36,8 @@ class _Survey(NamedTuple):
 
 
 def _survey(database: Database, xi: Fraction, max_work: int) -> _Survey:
-    miner, goal = MINERS[DEFAULT_MINER], Goal(xi * database._total, Question().filters(database))
+    miner = MINERS[DEFAULT_MINER]
+    goal = Goal(xi * arrays(database).total, Query(miner).filters(database))
     budget = Budget(available_cores(), max_patterns=MOST, max_work=max_work)
     search, patterns = Search(database, miner, goal, budget), Ranking(miner, MOST)
     search.run(patterns.offer)
@@ -49,7 +50,8 @@ def _descend(database: Database) -> _Survey | None:
     Whether a search meets a limit does not depend on the threads. Which limit it meets first does,
     so the two count alike.
     """
-    max_work, total = max(MAX_WORK, MAX_PASSES * len(database._entries)), database._total
+    data = arrays(database)
+    max_work, total = max(MAX_WORK, MAX_PASSES * len(data.entries)), data.total
     lowest, untried, aim, dearest = None, _ROUND, first_threshold(database), 0.0
     while affordable := [xi for xi in untried if xi >= dearest]:
         xi = min(affordable, key=lambda xi: abs(xi * total - aim))
@@ -75,7 +77,7 @@ def choose_sweep(database: Database) -> list[Fraction]:
     counts: dict[Fraction, int] = {}
     previous = 0
     for xi in _ROUND[: _ROUND.index(lowest.xi) + 1]:
-        count = lowest.patterns.count_from(xi * database._total)
+        count = lowest.patterns.count_from(xi * arrays(database).total)
         if previous < min(count, ENOUGH):
             counts[xi] = previous = count
     useful = [xi for xi, count in counts.items() if count >= FEWEST]

@@ -44,19 +44,6 @@ def parse_min_utility(utility: Xi) -> Fraction:
     return value
 
 
-def parse_support(support: Xi) -> int | Fraction:
-    """Read a count such as `10`, or as a Fraction a share such as `0.05`, `"5%"` or `1.0`."""
-    text = str(support).strip()
-    value = parse_number(text) or Fraction(0)
-    if value.denominator == 1 and (value > 1 or (value and text.isdigit())) and "%" not in text:
-        return int(value)
-    if not 0 < value <= 1:
-        raise InputError(
-            f"min-support must be a count such as 10 or a share such as 5%, not {text[:40]!r}"
-        )
-    return value
-
-
 def spell_xi(xi: Fraction) -> str:
     """A plain decimal where one is exact, else a fraction; `parse_xi` reads either back."""
     decimal = format(Decimal(xi.numerator) / xi.denominator, "f")

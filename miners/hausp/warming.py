@@ -8,20 +8,17 @@ import subprocess
 import sys
 import tempfile
 import time
-import warnings
 from collections.abc import Collection
-from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 
-from hausp.cli.console import run_command
 from hausp.database import ENTRY_TYPES, Database
-from hausp.errors import HauspWarning
-from hausp.jit.loader import is_checked, is_plain
+from hausp.jit.cache import is_checked, is_plain
 from hausp.query import Query
 from hausp.reading import read
-from hausp.registry import DEFAULT_MINER
+from hausp.registry import MINERS
 from hausp.results.writers import choose_writer
 
 
@@ -35,8 +32,9 @@ def _tiny_database(form: np.dtype[np.void]) -> Database:
 def rehearse(query: Query, form: np.dtype[np.void]) -> float:
     """Compile or load the kernels for one form of entry. Returns how long that took."""
     started, database = time.perf_counter(), _tiny_database(form)
-    tiny = replace(Query.checked("1%", DEFAULT_MINER), miner=query.miner, threads=query.threads)
-    tiny.run(database, choose_writer(None, "spmf")(database, io.BytesIO()), tiny.budget())
+    tiny = Query(query.miner, Fraction(1, 100), threads=query.threads)
+    sink = choose_writer(None, "spmf")(database, io.BytesIO())
+    tiny.run(database, tiny.filters(database), sink, tiny.budget())
     return time.perf_counter() - started
 
 
@@ -62,14 +60,11 @@ def compile_ahead(miners: Collection[str]) -> None:
         process.wait()
 
 
-def _compile(form: str, *miners: str) -> int:
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.SIG_DFL)
-    warnings.simplefilter("ignore", HauspWarning)  # Nobody uses these results.
+def _compile(form: str, *miners: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     for name in miners:
-        rehearse(Query.checked("1%", name), ENTRY_TYPES[int(form)])
-    return 0
+        rehearse(Query(MINERS[name]), ENTRY_TYPES[int(form)])
 
 
 if __name__ == "__main__":
-    run_command("hausp", lambda: _compile(*sys.argv[1:]))
+    _compile(*sys.argv[1:])

@@ -4,13 +4,23 @@ from __future__ import annotations
 
 import argparse
 import os
-from importlib import import_module
+from collections.abc import Callable
 from pathlib import Path
 
 from hausp import __version__
 from hausp.cli.console import run_command
 from hausp.inputs.options import add_arguments
+from hausp.parameters import PARAMETERS, Parameter
 from hausp.registry import DEFAULT_MINER, MINERS
+
+
+def _add_parameter(add_argument: Callable[..., object], parameter: Parameter) -> None:
+    add_argument(
+        parameter.flag,
+        action="append" if parameter.repeats else "store",
+        metavar=parameter.metavar,
+        help=parameter.help.replace("%", "%%"),
+    )
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -30,12 +40,11 @@ def build_parser() -> argparse.ArgumentParser:
     add = mine.add_argument_group("how many patterns (give one)").add_argument
     add("--xi", metavar="SHARE", help="the least average utility, of the total: 0.012 or 1.2%%")
     add("--min-utility", metavar="AMOUNT", help="the least average utility, in the data's units")
-    add("--top-k", type=int, metavar="K", help="the K best patterns")
+    _add_parameter(add, PARAMETERS["top_k"])
     add = mine.add_argument_group("which patterns").add_argument
-    add("--min-support", metavar="COUNT|SHARE", help="in at least so many sequences: 10 or 5%%")
-    add("--min-length", type=int, metavar="N", help="of at least N items")
-    add("--max-length", type=int, metavar="N", help="of at most N items")
-    add("--contains", action="append", metavar="ITEM", help="with this item; repeat to need more")
+    for parameter in PARAMETERS.values():
+        if parameter.name != "top_k":
+            _add_parameter(add, parameter)
     add = mine.add_argument_group("output").add_argument
     add("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
     formats = "spmf, csv, jsonl, or table for people (default: by FILE's ending, else spmf)"
@@ -59,10 +68,14 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _run(arguments: argparse.Namespace) -> int:
+    from hausp.cli import commands
+
+    return commands.mine(arguments) if arguments.command == "mine" else commands.stats(arguments)
+
+
 def main() -> None:
     arguments = build_parser().parse_args()
     # Nothing here multiplies matrices, and BLAS's idle threads would spin beside the search.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    run_command(
-        "hausp", lambda: getattr(import_module("hausp.cli.commands"), arguments.command)(arguments)
-    )
+    run_command("hausp", lambda: _run(arguments))

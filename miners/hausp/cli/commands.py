@@ -12,10 +12,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from hausp.database import arrays
 from hausp.errors import InputError, LimitError
 from hausp.files import replacing
 from hausp.inputs.options import from_arguments
 from hausp.meter import watch_peak
+from hausp.parameters import PARAMETERS
 from hausp.query import Query
 from hausp.reading import import_reader, read
 from hausp.results.plot import Plot, plot_format
@@ -28,10 +30,7 @@ from hausp.warming import rehearse, warm_up
 
 STATS_FORMAT = 1
 
-_KEYWORDS = (
-    *("min_utility", "top_k", "min_support", "min_length", "max_length", "contains"),
-    *("threads", "timeout", "max_patterns"),
-)
+_KEYWORDS = ("min_utility", *PARAMETERS, "threads", "timeout", "max_patterns")
 
 
 @contextmanager
@@ -43,7 +42,7 @@ def _advising(arguments: Namespace) -> Iterator[None]:
         flags = ["min_support", "max_length"] if arguments.timeout or not arguments.top_k else []
         unused = [name for name in ("top_k", *flags) if getattr(arguments, name) is None]
         advice = "ask for fewer patterns" if arguments.top_k else "raise the threshold"
-        others = " or ".join(f"--{name.replace('_', '-')}" for name in unused)
+        others = " or ".join(PARAMETERS[name].flag for name in unused)
         error.add_note(f"{advice}, or use {others}" if others else advice)
         raise
 
@@ -108,24 +107,25 @@ def mine(arguments: Namespace) -> int:
             with replacing(output) if output else _standard_output() as file:
                 database = read(arguments.file, options, query.threads)
                 if not stats_file:  # Neither the clock nor the timeout counts compiling.
-                    pause = rehearse(query, database._entries.dtype)
+                    pause = rehearse(query, arrays(database).entries.dtype)
                     started, budget = (
                         started + pause,
                         replace(budget, started=budget.started + pause),
                     )
                 was_read = time.perf_counter()
-                query.question.filters(database)  # Refuse an unknown item before a header is out.
+                filters = query.filters(database)  # Refuses an unknown item before a header is out.
                 sink, plot = writer(database, file), Plot(database, query.miner)
-                outcome = query.run(database, plot.beside(sink) if plot_file else sink, budget)
+                sink = plot.beside(sink) if plot_file else sink
+                totals = query.run(database, filters, sink, budget)
                 file.flush()
                 finished, cpu_finished = time.perf_counter(), time.process_time()
         stats: dict[str, Any] = {
             "format": STATS_FORMAT,
             "miner": query.miner.name,
-            "xi": spell_xi(outcome.xi),
+            "xi": spell_xi(totals.xi),
             "threads": query.threads,
-            "patterns": outcome.patterns,
-            "candidates": outcome.candidates,
+            "patterns": totals.patterns,
+            "candidates": totals.candidates,
             "seconds": finished - started,
             "read_seconds": was_read - started,
             "mine_seconds": finished - was_read,
@@ -135,11 +135,11 @@ def mine(arguments: Namespace) -> int:
         if stats_file:
             stats_file.write(f"{json.dumps(stats, indent=2)}\n".encode())
         if plot_file:
-            plot.save(plot_file, picture, outcome.patterns)
+            plot.save(plot_file, picture, totals.patterns)
     if not arguments.quiet:
         print(
-            f"{outcome.patterns:,} patterns at xi = {percent(outcome.xi)}, from "
-            f"{outcome.candidates:,} candidates, in {stats['seconds']:.3f} s",
+            f"{totals.patterns:,} patterns at xi = {percent(totals.xi)}, from "
+            f"{totals.candidates:,} candidates, in {stats['seconds']:.3f} s",
             file=sys.stderr,
         )
     return 0
@@ -147,11 +147,11 @@ def mine(arguments: Namespace) -> int:
 
 def stats(arguments: Namespace) -> int:
     database = read(arguments.file, from_arguments(arguments), available_cores())
-    figures = {**database.statistics(), "total_utility": float(database.total_utility)}
+    statistics = {**database.statistics(), "total_utility": float(database.total_utility)}
     if arguments.json:
-        print(json.dumps(figures, indent=2))
+        print(json.dumps(statistics, indent=2))
         return 0
-    for name, value in figures.items():
+    for name, value in statistics.items():
         exact = database.total_utility if name == "total_utility" else value
         shown = (
             f"{exact:,.3f}".rstrip("0").rstrip(".") if isinstance(exact, float) else f"{exact:,}"

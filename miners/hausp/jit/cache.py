@@ -29,6 +29,17 @@ _DIGEST_BYTES = 32
 _PATIENCE_SECONDS = 120
 
 
+@cache
+def is_checked() -> bool:
+    """Whether the user asks for bounds checks, in our words or in numba's. Nothing is cached then."""
+    return "1" in (os.environ.get("HAUSP_CHECKED"), os.environ.get("NUMBA_BOUNDSCHECK"))
+
+
+def is_plain() -> bool:
+    """Whether the user asks for plain numba. Nothing is cached then."""
+    return os.environ.get("HAUSP_PLAIN") == "1"
+
+
 def say(text: str) -> None:
     if sys.stderr:  # Without one, `print` would write among the patterns.
         with suppress(OSError):  # One write, lest the lines of two processes mix.

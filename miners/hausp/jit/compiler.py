@@ -13,7 +13,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from hausp.jit.loader import is_checked
+from hausp.jit.cache import is_checked
 
 F = TypeVar("F", bound=Callable[..., Any])
 

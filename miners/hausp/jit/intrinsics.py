@@ -6,9 +6,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numpy.typing import NDArray
 
 from hausp.jit.compiler import instruction
-from hausp.kernels.layout import Array
 
 #: How many bytes `places_of` looks at.
 SPAN = 32
@@ -57,12 +57,12 @@ def _trailing_zeros(_: Any, word: Any) -> Any:
 
 
 @instruction(_prefetch)
-def prefetch(array: Array, index: int) -> None:
+def prefetch(array: NDArray[Any], index: int) -> None:
     """Start loading `array[index]` into the cache. It is only a hint, so any index is safe."""
 
 
 @instruction(_word_at)
-def word_at(text: Array, index: int) -> int:
+def word_at(text: NDArray[Any], index: int) -> int:
     """Eight bytes of `text` as a little-endian word. The caller makes sure that they are there."""
     word = 0
     for k in range(8):
@@ -71,7 +71,7 @@ def word_at(text: Array, index: int) -> int:
 
 
 @instruction(_places_of)
-def places_of(text: Array, index: int, byte: int) -> int:
+def places_of(text: NDArray[Any], index: int, byte: int) -> int:
     """Bit k says whether `text[index + k]` is `byte`. The caller makes sure that they are there."""
     places = 0
     for k in range(SPAN):

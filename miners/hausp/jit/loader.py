@@ -61,17 +61,6 @@ def _shape(value: Any) -> Any:
     return None
 
 
-@functools.cache
-def is_checked() -> bool:
-    """Whether the user asks for bounds checks, in our words or in numba's."""
-    return "1" in (os.environ.get("HAUSP_CHECKED"), os.environ.get("NUMBA_BOUNDSCHECK"))
-
-
-def is_plain() -> bool:
-    """Whether the user asks for plain numba."""
-    return os.environ.get("HAUSP_PLAIN") == "1"
-
-
 class Kernel:
     """A function of one of this package's modules. It runs without the GIL and returns an int."""
 
@@ -94,10 +83,12 @@ class Kernel:
         return self._loaded[signature](arguments, words)
 
     def _load(self, signature: Any, arguments: tuple[Any, ...]) -> _Loaded:
-        if Kernel._failure or is_plain():
+        if Kernel._failure or cache.is_plain():
             return self._plain(arguments)
         try:
-            return self._checked(arguments) if is_checked() else self._cached(signature, arguments)
+            if cache.is_checked():
+                return self._checked(arguments)
+            return self._cached(signature, arguments)
         except HauspWarning:  # The caller has made it an error.
             raise
         except Exception as error:

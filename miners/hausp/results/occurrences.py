@@ -7,19 +7,20 @@ from functools import reduce
 
 import numpy as np
 
-from hausp.database import Database
+from hausp.database import Database, arrays
 from hausp.kernels.layout import Array
 
 
-class Holders:
+class Occurrences:
     """An index from each item to the itemsets that have it."""
 
     def __init__(self, database: Database) -> None:
-        items, itemsets = database._entries["item"], database._entries["itemset"]
+        data = arrays(database)
+        items, itemsets = data.entries["item"], data.entries["itemset"]
         self._itemsets = itemsets[np.argsort(items, kind="stable")].astype(np.int64)
-        self._offsets = np.append(0, np.cumsum(np.bincount(items, minlength=len(database._labels))))
-        self._first = itemsets[database._starts[:-1]].astype(np.int64)
-        self._last = itemsets[database._starts[1:] - 1]
+        self._offsets = np.append(0, np.cumsum(np.bincount(items, minlength=len(data.labels))))
+        self._first = itemsets[data.starts[:-1]].astype(np.int64)
+        self._last = itemsets[data.starts[1:] - 1]
 
     def of(self, pattern: Iterable[Iterable[int]]) -> Array:
         """The indices of the sequences. Each takes the earliest itemset that fits, step by step."""

@@ -11,6 +11,7 @@ import numpy as np
 from hausp.database import Item, Utility, unscale
 from hausp.kernels.layout import HEADER, LENGTH, SUPPORT, UTILITY, Array
 from hausp.search.cursor import Batch
+from hausp.search.ranking import record_starts, spans
 
 Itemsets = tuple[tuple[Item, ...], ...]
 
@@ -22,21 +23,6 @@ class Pattern(NamedTuple):
     average_utility: float
     length: int
     support: int
-
-
-def record_starts(batch: Batch) -> Array:
-    """Where each pattern's words begin."""
-    words, starts, at = batch.words.data, [], 0
-    for _ in range(batch.patterns):
-        starts.append(at)
-        at += HEADER + words[at + LENGTH]
-    return np.array(starts, np.int64)
-
-
-def spans(starts: Array, sizes: Array) -> Array:
-    """The indices from each start on, as many as its size, all in one array."""
-    indices: Array = np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
-    return indices + np.arange(len(indices))
 
 
 def objects(values: Sequence[Any]) -> Array:

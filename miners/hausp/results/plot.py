@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
-from hausp.database import Database
+from hausp.database import Database, arrays
 from hausp.errors import HauspWarning, InputError
 from hausp.registry import Miner
 from hausp.results.patterns import Decoder, Pattern
@@ -76,7 +76,7 @@ class Plot:
         unbroken = [
             name.replace(" ", "\N{NO-BREAK SPACE}") for name in readable_items(self._database)
         ]
-        decoder = Decoder(unbroken, self._database._decimals)
+        decoder = Decoder(unbroken, arrays(self._database).decimals)
         best = list(decoder.patterns(self.ranking.best()))
         labels = [_wrap(readable(row.pattern)) for row in best]
         heights = np.array([label.count("\n") + 1.9 for label in labels])
@@ -100,7 +100,8 @@ class Plot:
         return row.average_utility if self._average else float(row.utility)
 
     def _note(self, row: Pattern) -> str:
-        return f"{_number(self._value(row))} in {row.support:,} sequence{'s' * (row.support != 1)}"
+        noun = "sequence" if row.support == 1 else "sequences"
+        return f"{_number(self._value(row))} in {row.support:,} {noun}"
 
 
 def _wrap(label: str) -> str:

@@ -13,7 +13,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from hausp.database import Database, Item, Utility
+from hausp.database import Database, Item, Utility, arrays
 from hausp.errors import InputError, suggestion
 from hausp.jit.loader import Kernel
 from hausp.kernels.layout import HEADER, Labels
@@ -66,7 +66,8 @@ def _exact(utility: Utility) -> str:
 
 
 def _spmf(database: Database, file: BinaryIO) -> Sink:
-    items, nothing = database._labels, np.empty(0, np.int64)
+    data = arrays(database)
+    items, nothing = data.labels, np.empty(0, np.int64)
     if isinstance(items, list):
         names = [spell_item(item).encode() for item in items]
         offsets = np.cumsum([0, *map(len, names)], dtype=np.int64)
@@ -78,14 +79,14 @@ def _spmf(database: Database, file: BinaryIO) -> Sink:
     def write(batch: Batch) -> None:
         keys = len(batch.words) - HEADER * batch.patterns
         out = np.empty(keys * (widest + len(" -1 ")) + batch.patterns * _NUMBERS_BYTES, np.uint8)
-        widths = np.empty(min(keys, database._longest) + 1, np.int64)
-        file.write(out[: _spell(batch.words, labels, database._decimals, widths, out)].data)
+        widths = np.empty(min(keys, data.longest) + 1, np.int64)
+        file.write(out[: _spell(batch.words, labels, data.decimals, widths, out)].data)
 
     return write
 
 
 def _csv(database: Database, file: BinaryIO) -> Sink:
-    decoder = Decoder([spell_item(item) for item in database.items], database._decimals)
+    decoder = Decoder([spell_item(item) for item in database.items], arrays(database).decimals)
 
     def write_rows(rows: Iterable[Iterable[object]]) -> None:
         text = io.StringIO()
@@ -103,7 +104,7 @@ def _csv(database: Database, file: BinaryIO) -> Sink:
 
 
 def _jsonl(database: Database, file: BinaryIO) -> Sink:
-    decoder = Decoder(database.items, database._decimals)
+    decoder = Decoder(database.items, arrays(database).decimals)
 
     def write(batch: Batch) -> None:
         lines = (
@@ -119,8 +120,8 @@ def _jsonl(database: Database, file: BinaryIO) -> Sink:
 
 def _table(database: Database, file: BinaryIO) -> Sink:
     """The database bounds every number, so columns line up without holding any pattern back."""
-    decoder = Decoder(readable_items(database), database._decimals)
-    places = max(2, database._decimals)
+    decoder = Decoder(readable_items(database), arrays(database).decimals)
+    places = max(2, arrays(database).decimals)
 
     def numbers(utility: Utility, length: int, support: int) -> tuple[str, ...]:
         exact = Decimal(utility)

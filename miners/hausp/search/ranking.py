@@ -9,8 +9,22 @@ import numpy as np
 
 from hausp.kernels.layout import HEADER, LENGTH, UTILITY, Array
 from hausp.registry import Miner
-from hausp.results.patterns import record_starts, spans
 from hausp.search.cursor import Batch
+
+
+def record_starts(batch: Batch) -> Array:
+    """Where each pattern's words begin."""
+    words, starts, at = batch.words.data, [], 0
+    for _ in range(batch.patterns):
+        starts.append(at)
+        at += HEADER + words[at + LENGTH]
+    return np.array(starts, np.int64)
+
+
+def spans(starts: Array, sizes: Array) -> Array:
+    """The indices from each start on, as many as its size, all in one array."""
+    indices: Array = np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
+    return indices + np.arange(len(indices))
 
 
 class Ranking:

@@ -7,19 +7,51 @@ threshold rises to the K-th best as soon as the missing number has been found.
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
-from hausp.database import Database
-from hausp.kernels.layout import Filters
+import numpy as np
+
+from hausp.database import Database, arrays
+from hausp.kernels.layout import Array, Filters
 from hausp.registry import Miner
 from hausp.search.cursor import Batch
-from hausp.search.descent import first_threshold, next_threshold
 from hausp.search.goal import Goal
 from hausp.search.ranking import Ranking
 from hausp.search.run import Budget, Search
 
 _MOST_BATCH_WORDS = 2**12
+#: The least and the most that one threshold is of the one before.
+_LONGEST_STEP, _SHORTEST_STEP = 0.5, 0.9
+#: Fewer patterns say nothing about how their number grows.
+_ENOUGH_TO_TELL = 8
+#: Ties can make growth look endless.
+_STEEPEST = 8
+
+
+def first_threshold(database: Database) -> float:
+    """Half of what the best item brings in all; no pattern averages more than all of it."""
+    entries = arrays(database).entries
+    return float(np.bincount(entries["item"], entries["utility"]).max()) / 2
+
+
+def growth(m: float, values: Array) -> float:
+    """The power of 1/m by which the number of patterns last doubled; 1 if it is too soon to say.
+
+    `values` are those of the patterns at `m`, best first.
+    """
+    if len(values) < _ENOUGH_TO_TELL or not m:
+        return 1
+    return 1 / max(math.log2(values[len(values) // 2] / m), 1 / _STEEPEST)
+
+
+def next_threshold(m: float, values: Array, wanted: int) -> float:
+    """Where there should be `wanted` patterns, or a step toward there."""
+    if len(values) < _ENOUGH_TO_TELL:
+        return m * _LONGEST_STEP
+    step: float = (len(values) / wanted) ** (1 / growth(m, values))
+    return m * min(_SHORTEST_STEP, max(_LONGEST_STEP, step))
 
 
 class TopK:
@@ -48,7 +80,7 @@ class TopK:
                 return best
             self._ranking.seal()
             m = next_threshold(m, self._ranking.values(), self._k)
-            if m * self._database._longest < 1:  # Only patterns of no utility are left.
+            if m * arrays(self._database).longest < 1:  # Only patterns of no utility are left.
                 m = 0
 
     def _offer(self, batch: Batch) -> None:
