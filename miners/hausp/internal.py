@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from hausp.database import Arrays, arrays
     from hausp.kernels.layout import Array
     from hausp.results.writers import spreadsheet_safe
+    from hausp.spmf.database_writer import Entries, entries_of, write_spmf
     from hausp.sweep import choose_sweep
     from hausp.warming import compile_ahead
 
@@ -30,12 +31,14 @@ __all__ = [
     "PARAMETERS",
     "Array",
     "Arrays",
+    "Entries",
     "Parameter",
     "Xi",
     "arrays",
     "available_cores",
     "choose_sweep",
     "compile_ahead",
+    "entries_of",
     "input_format",
     "line_blocks",
     "parse_xi",
@@ -45,19 +48,22 @@ __all__ = [
     "spell_xi",
     "spreadsheet_safe",
     "suggestion",
+    "write_spmf",
     "write_text",
 ]
+#: The modules that need numpy, and what is taken from each.
 _ON_FIRST_USE = {
-    "Array": "kernels.layout",
-    "Arrays": "database",
-    "arrays": "database",
-    "choose_sweep": "sweep",
-    "spreadsheet_safe": "results.writers",
-    "compile_ahead": "warming",
+    "database": ("Arrays", "arrays"),
+    "kernels.layout": ("Array",),
+    "results.writers": ("spreadsheet_safe",),
+    "spmf.database_writer": ("Entries", "entries_of", "write_spmf"),
+    "sweep": ("choose_sweep",),
+    "warming": ("compile_ahead",),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _ON_FIRST_USE:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"hausp.{_ON_FIRST_USE[name]}"), name)
+    for module, names in _ON_FIRST_USE.items():
+        if name in names:
+            return getattr(import_module(f"hausp.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -31,12 +31,12 @@ _PATIENCE_SECONDS = 120
 
 @cache
 def is_checked() -> bool:
-    """Whether the user asks for bounds checks, in our words or in numba's. Nothing is cached then."""
+    """Whether the user asks for bounds checks, in our words or in numba's."""
     return "1" in (os.environ.get("HAUSP_CHECKED"), os.environ.get("NUMBA_BOUNDSCHECK"))
 
 
 def is_plain() -> bool:
-    """Whether the user asks for plain numba. Nothing is cached then."""
+    """Whether the user asks for plain numba."""
     return os.environ.get("HAUSP_PLAIN") == "1"
 
 
