@@ -5,21 +5,21 @@
 
 from snakemake.utils import min_version
 
-from hausp_bench.commands.workflow import Wiring
+from hausp_bench.commands.workflow import Graph
 from hausp_bench.study.paths import PREPARED, PROJECT
 
 min_version("9.27")
 
-WIRING = Wiring(workflow, config)
-OUT = WIRING.outputs
+GRAPH = Graph(workflow, config)
+OUT = GRAPH.outputs
 
 
 onstart:
-    WIRING.start()
+    GRAPH.start()
 
 
 onerror:
-    WIRING.ending.fail()
+    GRAPH.errors.fail()
 
 
 include: "workflow/rules/data.smk"
@@ -36,6 +36,6 @@ rule all:
     default_target: True
     input:
         rules.check.output,
-        WIRING.tables(),
-        WIRING.figures(),
+        GRAPH.tables(),
+        GRAPH.figures(),
         OUT.report,

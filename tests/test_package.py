@@ -9,6 +9,7 @@ from naive import spmf
 from samples import ROOT, WORKED_EXAMPLE, run
 
 
+@pytest.mark.slow
 def test_the_wheel_works_from_a_read_only_path_with_spaces(request, folder, save):
     if not request.config.getoption("--with-wheel"):
         pytest.skip("installs packages; pass --with-wheel")

@@ -1,12 +1,12 @@
 ENVIRONMENT = str(PROJECT / "environment.yml")
 # A rule's `step` is a function in steps.py, and its other params are the arguments.
-STEP = WIRING.shell("{params:q} 2>&1 | tee {log:q} >&2")
+STEP = GRAPH.shell("{params:q} 2>&1 | tee {log:q} >&2")
 
 
 rule dataset:
     """Find, download, derive or generate one dataset."""
     input:
-        WIRING.dataset_inputs,
+        GRAPH.dataset_inputs,
     output:
         PREPARED / "{dataset}.txt",
         PREPARED / "{dataset}.json",

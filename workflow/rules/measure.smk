@@ -1,9 +1,9 @@
 checkpoint plan:
     """List the points to measure. Their names and `xi: auto` depend on the data."""
     input:
-        WIRING.plan_request,
-        WIRING.nudge,
-        WIRING.datasets(),
+        GRAPH.plan_request,
+        GRAPH.rerun_marker,
+        GRAPH.datasets(),
     output:
         OUT.plan,
     log:
@@ -13,7 +13,7 @@ checkpoint plan:
     params:
         step="plan",
         file=lambda wildcards, input: input[0],
-        again=WIRING.runs_again,
+        again=GRAPH.runs_again,
     shell:
         STEP
 
@@ -26,10 +26,10 @@ rule measure:
         OUT.logs / "blocks/{block}.log",
     conda:
         ENVIRONMENT
-    threads: WIRING.block_threads
+    threads: GRAPH.block_threads
     resources:
-        mem_mb=WIRING.block_mib,
-        runtime=WIRING.block_minutes,
+        mem_mb=GRAPH.block_mib,
+        runtime=GRAPH.block_minutes,
     params:
         step="measure",
         file=OUT.plan,
@@ -42,8 +42,8 @@ rule runs:
     """Gather the records into the table that everything else derives from."""
     input:
         OUT.plan,
-        WIRING.nudge,  # Runs that are made again leave the plan as it was.
-        lambda wildcards: WIRING.blocks(checkpoints.plan.get().output[0]),
+        GRAPH.rerun_marker,  # Runs that are made again leave the plan as it was.
+        lambda wildcards: GRAPH.blocks(checkpoints.plan.get().output[0]),
     output:
         report(OUT.runs, category="Tables"),
     log:

@@ -18,10 +18,10 @@ use rule runs as page with:
     input:
         OUT.plan,
         OUT.runs,
-        WIRING.figures(),
+        GRAPH.figures(),
     output:
         report(OUT.report, category="Report"),
-        [report(table, category="Tables") for table in WIRING.tables()],
+        [report(table, category="Tables") for table in GRAPH.tables()],
     log:
         OUT.logs / "report.log",
     params:

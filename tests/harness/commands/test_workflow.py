@@ -22,6 +22,8 @@ from samples import BENCH, HAUSP, ROOT, STAND_IN, WORKED_EXAMPLE, run, skewed, w
 OUT = Outputs.of("paper")
 GENERATED = {"D": {"stand_in": STAND_IN, "xi": ["2%"]}}
 
+pytestmark = pytest.mark.slow
+
 
 def workflow(*arguments, code=0):
     done = run(BENCH, "run", *arguments)

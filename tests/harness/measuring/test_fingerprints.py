@@ -3,7 +3,7 @@
 import pytest
 
 from hausp_bench.measuring.fingerprints import keywords_of, outside_fingerprint
-from hausp_bench.study.miners import Miner
+from hausp_bench.study.miners import MinerConfig
 
 FILES = {
     "own.py": "import helper\nfrom pack import part\n"
@@ -50,9 +50,9 @@ def test_the_files_that_a_miner_depends_on(folder, spec, followed):
         (folder / name).write_text(text)
 
     def makes_it_stale(name):
-        before = outside_fingerprint(Miner(**spec))
+        before = outside_fingerprint(MinerConfig(**spec))
         (folder / name).write_text(FILES[name] + "\n")
-        return outside_fingerprint(Miner(**spec)) != before
+        return outside_fingerprint(MinerConfig(**spec)) != before
 
     assert set(filter(makes_it_stale, FILES)) == set(followed)
 

@@ -3,21 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import math
 from pathlib import Path
 
 from hausp import __version__
 from hausp.internal import run_command
-from hausp_bench.gate.tolerances import Tolerances
-
-
-def _at_least(least: float, kind: type[int | float] = float) -> object:
-    def number(text: str) -> float:
-        if not least <= (value := kind(text)) < math.inf:
-            raise argparse.ArgumentTypeError(f"must be at least {least:g}")
-        return value
-
-    return number
+from hausp_bench.gate.command import add_gate_commands
 
 
 def _init(arguments: argparse.Namespace) -> int:
@@ -40,45 +30,10 @@ def _draw(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _compare(arguments: argparse.Namespace) -> int:
-    from hausp_bench.analysis.runs_csv import read_runs
-    from hausp_bench.gate.compare import compare
-    from hausp_bench.gate.show import show
-
-    tolerances = Tolerances(*(getattr(arguments, name) for name in Tolerances._fields))
-    comparison = compare(read_runs(arguments.base), read_runs(arguments.new), tolerances)
-    print(show(comparison, markdown=arguments.markdown))
-    return 1 if comparison.regressions else 0
-
-
-def _revisions(arguments: argparse.Namespace) -> int:
-    from hausp_bench.gate.revisions import measure_revisions
-
-    arguments.base, arguments.new = measure_revisions(
-        arguments.base, arguments.new, arguments.preset
-    )
-    return _compare(arguments)
-
-
 def _bench(arguments: argparse.Namespace) -> int:
     from hausp_bench.commands.bench import bench
 
     return bench(arguments.preset, arguments.baseline, arguments.total_baseline, arguments.clock)
-
-
-def _add_gate_options(parser: argparse.ArgumentParser) -> None:
-    add, usual = parser.add_argument, Tolerances()
-    parser.epilog = "exit codes: 0 fine, 1 a regression, 2 cannot compare"
-    for flag, least, text in (
-        ("ratio", 1, "time and memory regress only past this ratio"),
-        ("min-seconds", 0, "and only by more than this many seconds"),
-        ("min-mib", 0, "or MiB"),
-    ):
-        default = getattr(usual, flag.replace("-", "_"))
-        options = {"type": _at_least(least), "default": default, "metavar": "X"}
-        add(f"--{flag}", help=f"{text} (default: {default})", **options)
-    add("--counts-only", action="store_true", help="show time and memory, but do not judge them")
-    add("--markdown", action="store_true", help="print the tables as Markdown")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -108,16 +63,7 @@ def build_parser() -> argparse.ArgumentParser:
         "-o", "--output", type=Path, default=Path("drawn"), metavar="DIR", help="default: drawn"
     )
 
-    compare = command("compare", _compare, "find regressions between two tables of runs")
-    compare.add_argument("base", type=Path, metavar="BASE.csv")
-    compare.add_argument("new", type=Path, metavar="NEW.csv")
-    _add_gate_options(compare)
-
-    revisions = command("revisions", _revisions, "measure two git revisions in turns")
-    revisions.add_argument("--preset", help="default: none, or gate in hausp's own checkout")
-    revisions.add_argument("base", metavar="BASE")
-    revisions.add_argument("new", metavar="NEW", nargs="?", help="default: the working tree")
-    _add_gate_options(revisions)
+    add_gate_commands(command)
 
     bench = command("bench", _bench, "time the speed panels against a baseline", "bench")
     add = bench.add_argument

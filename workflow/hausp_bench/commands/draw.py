@@ -1,44 +1,43 @@
-"""From a table of runs to tables and the report, with what an add-on has to say."""
+"""From a table of runs to figures, tables and the report."""
 
 from __future__ import annotations
 
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
-from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol, cast
+from typing import TYPE_CHECKING
 
 from hausp import InputError
 from hausp.internal import available_cores
 from hausp_bench.study.config import Study
 from hausp_bench.study.load import load_study
-from hausp_bench.study.paths import PACKAGE, Outputs
+from hausp_bench.study.paths import Outputs
 from hausp_bench.study.yaml_files import DEFAULT_PRESET, find_preset
 
 if TYPE_CHECKING:
     from hausp_bench.analysis.results import Results
-    from hausp_bench.report.page import Section
 
 
-class AddOn(Protocol):
-    """A stage's `section.py`. With one, a stage adds to the report of the studies it is about."""
+def paper_tables(study: Study) -> tuple[str, ...]:
+    """The tables that `paper/` adds to a study that repeats the paper. The folder may be absent."""
+    if not find_spec("hausp_bench.paper"):
+        return ()
+    from hausp_bench.paper.section import tables
 
-    def tables(self, study: Study) -> tuple[str, ...]: ...
-    def section(self, results: Results, folder: Path) -> Section: ...
-
-
-def add_ons(study: Study) -> list[AddOn]:
-    names = [f"hausp_bench.{file.parent.name}.section" for file in PACKAGE.glob("*/section.py")]
-    found = [cast(AddOn, import_module(name)) for name in sorted(names)]
-    return [each for each in found if each.tables(study)]
+    return tables(study)
 
 
 def present(results: Results, source: Path, outputs: Outputs) -> None:
     """`source` is the folder of the table of runs."""
     from hausp_bench.report.page import write_report
 
-    sections = [each.section(results, source) for each in add_ons(results.study)]
+    sections = []
+    if paper_tables(results.study):
+        from hausp_bench.paper.section import section
+
+        sections.append(section(results, source))
     write_report(results, outputs, sections)
 
 

@@ -11,7 +11,7 @@ from hausp_bench.study.paths import STATE
 
 #: Tells the steps of a local run whose end is also theirs.
 WORKFLOW_PID = "HAUSP_WORKFLOW_PID"
-_LAST_WORDS = STATE / "errors.txt"
+_ERRORS = STATE / "errors.txt"
 _INTERRUPTED = 130
 #: Snakemake says these even when quiet. They would bury the steps' own lines.
 _NOISE = re.compile(
@@ -22,17 +22,17 @@ _NOISE = re.compile(
 )
 
 
-def leave_last_words(error: str) -> None:
+def save_error(error: str) -> None:
     """For a step: other jobs may go on long after it, so the workflow says this at the very end."""
-    with _LAST_WORDS.open("a", encoding="utf-8") as file:
+    with _ERRORS.open("a", encoding="utf-8") as file:
         print(error, file=file)
 
 
-class Ending(logging.Filter):
+class ErrorSummary(logging.Filter):
     def __init__(self) -> None:
         super().__init__()
         self._interrupted = False
-        _LAST_WORDS.unlink(missing_ok=True)
+        _ERRORS.unlink(missing_ok=True)
         logging.getLogger("snakemake.logging").addFilter(self)
 
     def filter(self, record: logging.LogRecord) -> bool:
@@ -43,7 +43,7 @@ class Ending(logging.Filter):
         if self._interrupted:
             print("hausp-bench: interrupted; the same command resumes", file=sys.stderr)
             sys.exit(_INTERRUPTED)
-        errors = _LAST_WORDS.read_text("utf-8").splitlines() if _LAST_WORDS.is_file() else []
+        errors = _ERRORS.read_text("utf-8").splitlines() if _ERRORS.is_file() else []
         for error in errors or ["a step failed, for the reason above"]:
             print(f"hausp-bench: error: {error}", file=sys.stderr)
         sys.exit(1)

@@ -19,9 +19,9 @@ import psutil
 
 from hausp import HauspError
 from hausp.internal import MINERS, run_command
-from hausp_bench.commands.failures import WORKFLOW_PID, leave_last_words
+from hausp_bench.commands.failures import WORKFLOW_PID, save_error
 from hausp_bench.measuring.plan import Plan, PlanRequest, make_plan
-from hausp_bench.measuring.records import Again, Records
+from hausp_bench.measuring.records import Remeasure, Records
 from hausp_bench.study.runs import STAND_IN
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def _results(plan: Plan) -> Results:
 
 def dataset(request: Path) -> None:
     from hausp_bench.data.prepare import prepare
-    from hausp_bench.data.request import Request
+    from hausp_bench.data.sources import Request
 
     prepare(Request.load(request))
 
@@ -47,7 +47,7 @@ def plan(request: Path, again: str) -> None:
 
     made = make_plan(PlanRequest.load(request).study)
     compile_ahead({task.point.miner for task in made.tasks}.intersection(MINERS))
-    Records(made).reopen(Again(again))
+    Records(made).reopen(Remeasure(again))
     made.save(made.study.outputs.plan)
 
 
@@ -119,7 +119,7 @@ def main(rule: str, file: str, *arguments: str) -> int:
     try:
         STEPS[rule](Path(file), *arguments)
     except HauspError as error:
-        leave_last_words(str(error))
+        save_error(str(error))
         return 1
     return 0
 

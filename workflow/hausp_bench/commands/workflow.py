@@ -15,13 +15,13 @@ from typing import Any
 
 from hausp import InputError
 from hausp.internal import available_cores
-from hausp_bench.commands.draw import add_ons
-from hausp_bench.commands.failures import WORKFLOW_PID, Ending
-from hausp_bench.data.request import request_datasets
+from hausp_bench.commands.draw import paper_tables
+from hausp_bench.commands.failures import WORKFLOW_PID, ErrorSummary
+from hausp_bench.data.sources import request_datasets
 from hausp_bench.measuring.fingerprints import build, code_fingerprints
 from hausp_bench.measuring.locks import claim_folder
 from hausp_bench.measuring.plan import Plan, PlanRequest, Task
-from hausp_bench.measuring.records import Again, Records
+from hausp_bench.measuring.records import Remeasure, Records
 from hausp_bench.report.page import TABLES
 from hausp_bench.study.load import load_study
 from hausp_bench.study.paths import LIBRARY, PACKAGE, STATE, data_file, data_record, data_request
@@ -46,20 +46,20 @@ def step_command(*, in_conda: bool) -> str:
     return f"PYTHONPATH={shlex.quote(str(lent))} python {_STEPS}"
 
 
-class Wiring:
+class Graph:
     def __init__(self, workflow: Any, config: Yaml) -> None:
         self._workflow, overrides = workflow, dict(config)
         preset = str(overrides.pop("preset", os.environ.get(PRESET, DEFAULT_PRESET)))
         self.plan_request = STATE / preset / "plan.json"
         #: Changes when runs are to be made although nothing else has changed.
-        self.nudge = STATE / preset / "nudge"
-        self.again = Again.DOUBTFUL if os.environ.get(RETRY) else Again.NONE
+        self.rerun_marker = STATE / preset / "rerun_marker"
+        self.again = Remeasure.DOUBTFUL if os.environ.get(RETRY) else Remeasure.NONE
         try:
             self.study = load_study(preset, overrides)
             self.outputs = self.study.outputs
             if workflow.is_main_process:
                 claim_folder()
-                self.ending = Ending()
+                self.errors = ErrorSummary()
                 self._use_all_cores()
                 self._write_requests()
         except InputError as error:
@@ -89,8 +89,8 @@ class Wiring:
             build(name, miner)
         code, harness = code_fingerprints(self.study), source_hash(PACKAGE)
         PlanRequest(study=self.study, code=code, harness=harness).save(self.plan_request)
-        if self.again != Again.NONE or not self.nudge.is_file() or not self._is_measured():
-            save_text(self.nudge, os.urandom(8).hex())  # Snakemake sees through a mere touch.
+        if self.again != Remeasure.NONE or not self.rerun_marker.is_file() or not self._is_measured():
+            save_text(self.rerun_marker, os.urandom(8).hex())  # Snakemake sees through a mere touch.
 
     def _is_measured(self) -> bool:
         with suppress(OSError, ValueError):  # There is no plan yet, or it is another release's.
@@ -101,11 +101,11 @@ class Wiring:
         if self._workflow.local_exec:
             os.environ[WORKFLOW_PID] = str(os.getpid())
 
-    def runs_again(self, _: object) -> Again:
+    def runs_again(self, _: object) -> Remeasure:
         """Snakemake's own ways to force the measuring make every run anew."""
         forced = self._workflow.dag_settings
         return (
-            Again.ALL
+            Remeasure.ALL
             if forced and (forced.forceall or "measure" in forced.forcerun)
             else self.again
         )
@@ -151,8 +151,5 @@ class Wiring:
         return [self.outputs.figures / f"{name}.{e}" for name in names for e in ("png", "pdf")]
 
     def tables(self) -> list[Path]:
-        names = [
-            *TABLES,
-            *(name for each in add_ons(self.study) for name in each.tables(self.study)),
-        ]
+        names = [*TABLES, *paper_tables(self.study)]
         return [self.outputs.results / f"{name}.{e}" for name in names for e in ("csv", "tex")]

@@ -11,7 +11,7 @@ from hausp import InputError
 from hausp.internal import choose_sweep
 from hausp_bench.data import sources
 from hausp_bench.data.prepared import Prepared, Source
-from hausp_bench.data.request import Request
+from hausp_bench.data.sources import Request
 from hausp_bench.study.config import Study
 from hausp_bench.study.paths import PREPARED, data_file, data_record
 from hausp_bench.study.runs import REAL, STAND_IN

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 
 from hausp_bench.data.prepare import prepare
-from hausp_bench.data.request import request_datasets
+from hausp_bench.data.sources import request_datasets
 from hausp_bench.measuring.locks import claim_folder, timing_alone
 from hausp_bench.measuring.plan import Plan, make_plan
-from hausp_bench.measuring.progress import Elsewhere, Progress
+from hausp_bench.measuring.progress import OtherBlocks, Progress
 from hausp_bench.measuring.records import Records, as_row
 from hausp_bench.measuring.rounds import Track, measure_block
 from hausp_bench.measuring.runner import Runner, Side
@@ -19,7 +19,7 @@ from hausp_bench.study.runs import Run
 from hausp_bench.study.storage import save_text
 
 
-def _measured(tracks: Sequence[Track], others: Elsewhere) -> Iterator[Track]:
+def _measured(tracks: Sequence[Track], others: OtherBlocks) -> Iterator[Track]:
     datasets = dict.fromkeys(track.task.point.dataset for track in tracks)
     progress = Progress(", ".join(datasets), tracks, others)
     for track in measure_block(tracks):
@@ -33,7 +33,7 @@ def record_block(plan: Plan, name: str) -> None:
     outputs, records = plan.study.outputs, Records(plan)
     blocks = plan.blocks(by_question=name not in plan.blocks())
     done = [other for other in blocks if outputs.block(other).is_file()]
-    others = Elsewhere(
+    others = OtherBlocks(
         done=sum(len(blocks[other]) for other in done),
         seconds=sum(float(outputs.block(other).read_text() or 0) for other in done),
         waiting=sum(len(tasks) for other, tasks in blocks.items() if other not in (name, *done)),
@@ -56,7 +56,7 @@ def prepared_plan(study: Study) -> Plan:
 def measure_in_turns(plan: Plan, sides: Sequence[Side]) -> list[list[Run]]:
     """Each side's runs, all made now, so that drift falls on every side alike."""
     pairing, tables = "p" + os.urandom(6).hex(), [list[Run]() for _ in sides]
-    others = Elsewhere(waiting=len(plan.tasks) * len(sides))
+    others = OtherBlocks(waiting=len(plan.tasks) * len(sides))
     with timing_alone(), ExitStack() as stack:
         runners = [stack.enter_context(closing(Runner(plan, side))) for side in sides]
         for tasks in plan.blocks().values():
@@ -65,7 +65,7 @@ def measure_in_turns(plan: Plan, sides: Sequence[Side]) -> list[list[Run]]:
             waiting = others.waiting - len(tracks)
             list(_measured(tracks, others._replace(waiting=waiting)))
             spent = sum(track.spent for track in tracks)
-            others = Elsewhere(others.done + len(tracks), others.seconds + spent, waiting)
+            others = OtherBlocks(others.done + len(tracks), others.seconds + spent, waiting)
             for rows, own in zip(tables, by_side, strict=True):
                 rows += (as_row(plan, t.task, r.but(pairing=pairing)) for t in own for r in t.runs)
     return tables

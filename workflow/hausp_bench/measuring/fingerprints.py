@@ -18,7 +18,7 @@ from pathlib import Path
 from hausp import InputError
 from hausp_bench.measuring.machine import describe_versions
 from hausp_bench.study.config import Study
-from hausp_bench.study.miners import Miner
+from hausp_bench.study.miners import MinerConfig
 from hausp_bench.study.paths import DATA, LIBRARY, PACKAGE
 from hausp_bench.study.storage import fingerprint, sha256, source_hash
 
@@ -114,7 +114,7 @@ def _watched(patterns: Iterable[str], root: Path) -> Iterator[Path]:
             yield from (root / found, *(root / found).rglob("*"))
 
 
-def outside_fingerprint(miner: Miner, root: Path = Path()) -> str:
+def outside_fingerprint(miner: MinerConfig, root: Path = Path()) -> str:
     root = root.resolve()
     own = _callable_files(miner.callable, root) if miner.callable else _named(miner.command, root)
     outputs = [root / name for name in ("results", "figures", DATA / "prepared", ".snakemake")]
@@ -153,7 +153,7 @@ def keywords_of(target: str, offered: Iterable[str]) -> set[str]:
     return set(offered)
 
 
-def build(name: str, miner: Miner, root: Path = Path()) -> None:
+def build(name: str, miner: MinerConfig, root: Path = Path()) -> None:
     if miner.build:
         done = subprocess.run(
             miner.build, shell=True, cwd=root, stdin=subprocess.DEVNULL, stdout=2, check=False

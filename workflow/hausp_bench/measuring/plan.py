@@ -5,25 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from itertools import product
-from typing import TypeAlias
 
-from hausp import InputError
-from hausp.internal import DEFAULT_MINER, MINERS
+from hausp.internal import DEFAULT_MINER, MINERS, PARAMETERS
 from hausp_bench.data.prepared import Prepared
 from hausp_bench.measuring.fingerprints import code_fingerprints, keywords_of
 from hausp_bench.measuring.machine import describe_commit, describe_versions
 from hausp_bench.study.config import Study
-from hausp_bench.study.experiments import Experiment, Limits, Repeats
-from hausp_bench.study.fields import AUTO, Model
+from hausp_bench.study.design import DataFacts, Value, points_of
+from hausp_bench.study.experiments import Limits, Repeats
+from hausp_bench.study.fields import Model
 from hausp_bench.study.paths import data_record
-from hausp_bench.study.points import MAX_LENGTH, MIN_UTILITY, TOP_K, Point
+from hausp_bench.study.points import MIN_UTILITY, Point
 from hausp_bench.study.storage import fingerprint, slug
 
 #: Who gives the exact answer to a question that no exact built-in miner is asked.
 _REFEREES = {"average": DEFAULT_MINER, "total": "husp-sp"}
 _ONCE = Repeats(min=1, max=1)
 
-Value: TypeAlias = bool | int | float | str
 
 
 class Task(Model):
@@ -71,56 +69,17 @@ class Plan(Model):
         return {name(tasks): tasks for tasks in groups.values()}
 
 
-def _thresholds(
-    study: Study, experiment: Experiment, dataset: str, data: Prepared
-) -> list[tuple[Fraction | None, dict[str, str]]]:
-    """Each ξ, with the parameter that labels it if it was given as a utility."""
-    asked = study.thresholds(experiment, dataset)
-    if asked.min_utility:
-        total = Fraction(data.total_utility, data.utility_scale)
-        if (most := max(asked.min_utility)) > total:
-            raise InputError(
-                f"min_utility {most} is more than all of {dataset!r}, {float(total):g}"
-            )
-        return [
-            (Fraction(u) / total, {MIN_UTILITY: f"{u.normalize():f}"}) for u in asked.min_utility
-        ]
-    values = data.sweep if asked.xi == AUTO else asked.xi
-    kept = [xi for xi in values if xi not in study.skip_xi.get(dataset, ())] or values
-    return [(xi, {}) for xi in kept] or [(None, {})]
-
-
-def _settings(
-    study: Study, experiment: Experiment, name: str
-) -> list[tuple[int, dict[str, Value]]]:
-    """Each combination of the threads and parameters that this miner takes."""
-    miner = study.miner(name)
-    taken = miner.placeholders | {TOP_K, MAX_LENGTH}
-    taken |= keywords_of(miner.callable, experiment.sweep) if miner.callable else set()
-    parallel = MINERS[name].parallel if miner.built_in else "threads" in taken
-    sweep = {key: values for key, values in experiment.sweep.items() if key in taken}
-    return [
-        (threads, dict(zip(sweep, values, strict=True)))
-        for threads in (experiment.threads if parallel else [1])
-        for values in product(*sweep.values())
-    ]
-
-
-def _spelt(value: Value) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)
-
-
 def _asked(study: Study, data: Mapping[str, Prepared]) -> Iterator[Task]:
     """As yet without names, and once for each experiment that has them."""
     for title, experiment in study.experiments.items():
         assert experiment.repeats and experiment.limits
         for dataset, miner in product(experiment.datasets, experiment.miners):
-            thresholds = _thresholds(study, experiment, dataset, data[dataset])
-            settings = _settings(study, experiment, miner)
-            for (xi, label), (threads, keywords) in product(thresholds, settings):
-                parameters = label | {key: _spelt(value) for key, value in keywords.items()}
+            own, function = data[dataset], study.miner(miner).callable
+            facts = DataFacts(own.sweep, Fraction(own.total_utility, own.utility_scale))
+            taken = keywords_of(function, experiment.sweep) if function else ()
+            for point, keywords in points_of(study, experiment, dataset, miner, facts, taken):
                 yield Task(
-                    point=Point(dataset, miner, xi, threads, tuple(sorted(parameters.items()))),
+                    point=point,
                     keywords=keywords,
                     name="",
                     repeats=experiment.repeats,
@@ -143,7 +102,7 @@ def with_referees(study: Study, tasks: list[Task]) -> list[Task]:
         if question(task) not in answered:
             answered.add(question(task))
             point, referee = task.point, _REFEREES[study.miner(task.point.miner).measure]
-            kept = tuple(p for p in point.parameters if p[0] in (TOP_K, MAX_LENGTH, MIN_UTILITY))
+            kept = tuple(p for p in point.parameters if p[0] in (*PARAMETERS, MIN_UTILITY))
             point = Point(point.dataset, referee, point.xi, 1, kept)
             name = f"{task.name}-referee"
             referees.append(task.but(point=point, name=name, repeats=_ONCE, experiments=()))

@@ -13,7 +13,7 @@ from hausp_bench.study.runs import Status
 _SECONDS_BETWEEN_LINES = 10
 
 
-class Elsewhere(NamedTuple):
+class OtherBlocks(NamedTuple):
     """The points of the other blocks."""
 
     done: int = 0
@@ -25,7 +25,7 @@ def _duration(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds < 90 else f"{seconds / 60:.0f} min"
 
 
-def seconds_left(tracks: Sequence[Track], others: Elsewhere) -> float:
+def seconds_left(tracks: Sequence[Track], others: OtherBlocks) -> float:
     """A point that has not run yet is taken to cost what the others do on average."""
     begun = [track for track in tracks if track.runs]
     rest = sum(track.needs * track.spent / len(track.runs) for track in begun)
@@ -36,7 +36,7 @@ def seconds_left(tracks: Sequence[Track], others: Elsewhere) -> float:
 class Progress:
     """Plain lines, as they may go to a log or stand between a cluster's."""
 
-    def __init__(self, name: str, tracks: Sequence[Track], others: Elsewhere) -> None:
+    def __init__(self, name: str, tracks: Sequence[Track], others: OtherBlocks) -> None:
         self._name, self._tracks, self._others = name, tracks, others
         self._started = self._shown = time.monotonic()
         self._runs = self._disturbed = 0
@@ -65,3 +65,6 @@ class Progress:
         marked = f", {self._disturbed:,} of them disturbed" if self._disturbed else ""
         runs = "1 run" if self._runs == 1 else f"{self._runs:,} runs"
         self._say(f"{self._name}: {runs} in {took}{marked}")
+
+
+Elsewhere = OtherBlocks  # Until its importers have moved.

@@ -36,7 +36,7 @@ def read_records(path: Path) -> list[Run]:
     return runs
 
 
-class Again(StrEnum):
+class Remeasure(StrEnum):
     """Which runs the user wants made again."""
 
     NONE = "none"
@@ -45,7 +45,7 @@ class Again(StrEnum):
 
     def covers(self, run: Run) -> bool:
         doubtful = run.status == Status.CRASH or run.disturbed
-        return self == Again.ALL or (self == Again.DOUBTFUL and doubtful)
+        return self == Remeasure.ALL or (self == Remeasure.DOUBTFUL and doubtful)
 
 
 def _is_final(run: Run, task: Task) -> bool:
@@ -91,7 +91,7 @@ class Records:
         every = ((task, self.of(task)) for task in self._plan.tasks)
         return all(runs and _is_final(runs[-1], task) for task, runs in every)
 
-    def reopen(self, again: Again) -> None:
+    def reopen(self, again: Remeasure) -> None:
         """Set aside the runs that must be made again, and have their blocks measured."""
         lacking = set()
         for task in self._plan.tasks:

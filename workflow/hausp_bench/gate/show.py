@@ -1,3 +1,0 @@
-from hausp_bench.gate.compare import show
-
-__all__ = ["show"]

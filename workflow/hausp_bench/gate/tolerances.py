@@ -1,3 +1,0 @@
-from hausp_bench.gate.command import Tolerances
-
-__all__ = ["Tolerances"]
