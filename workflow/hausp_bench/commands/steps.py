@@ -21,7 +21,7 @@ from hausp import HauspError
 from hausp.internal import MINERS, run_command
 from hausp_bench.commands.failures import WORKFLOW_PID, save_error
 from hausp_bench.measuring.plan import Plan, PlanRequest, make_plan
-from hausp_bench.measuring.records import Remeasure, Records
+from hausp_bench.measuring.records import Records, Remeasure
 from hausp_bench.study.runs import STAND_IN
 
 if TYPE_CHECKING:

@@ -21,7 +21,7 @@ from hausp_bench.data.sources import request_datasets
 from hausp_bench.measuring.fingerprints import build, code_fingerprints
 from hausp_bench.measuring.locks import claim_folder
 from hausp_bench.measuring.plan import Plan, PlanRequest, Task
-from hausp_bench.measuring.records import Remeasure, Records
+from hausp_bench.measuring.records import Records, Remeasure
 from hausp_bench.report.page import TABLES
 from hausp_bench.study.load import load_study
 from hausp_bench.study.paths import LIBRARY, PACKAGE, STATE, data_file, data_record, data_request
@@ -89,8 +89,12 @@ class Graph:
             build(name, miner)
         code, harness = code_fingerprints(self.study), source_hash(PACKAGE)
         PlanRequest(study=self.study, code=code, harness=harness).save(self.plan_request)
-        if self.again != Remeasure.NONE or not self.rerun_marker.is_file() or not self._is_measured():
-            save_text(self.rerun_marker, os.urandom(8).hex())  # Snakemake sees through a mere touch.
+        if (
+            self.again != Remeasure.NONE
+            or not self.rerun_marker.is_file()
+            or not self._is_measured()
+        ):
+            save_text(self.rerun_marker, os.urandom(8).hex())
 
     def _is_measured(self) -> bool:
         with suppress(OSError, ValueError):  # There is no plan yet, or it is another release's.

@@ -23,7 +23,6 @@ _REFEREES = {"average": DEFAULT_MINER, "total": "husp-sp"}
 _ONCE = Repeats(min=1, max=1)
 
 
-
 class Task(Model):
     """A point, and how to measure it."""
 
