@@ -7,12 +7,12 @@ import pytest
 
 import hausp
 from dataset_helpers import get, get_all, sequences
+from hausp.internal import entries_of
 from hausp_bench.data.generators.fitting import fit, traits
 from hausp_bench.data.generators.structured import structured
 from hausp_bench.data.generators.utilities import profit_chances
 from hausp_bench.data.prepare import prepare
 from hausp_bench.data.request import request_datasets
-from hausp_bench.data.spmf import entries_of
 from hausp_bench.study.datasets import Structure, Utilities
 from hausp_bench.study.load import load_study
 from hausp_bench.study.paths import data_file

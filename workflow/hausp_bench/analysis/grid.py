@@ -8,23 +8,23 @@ from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
-from hausp.internal import percent
+from hausp.internal import PARAMETERS, percent
 from hausp_bench.analysis.results import Results
 from hausp_bench.stats.samples import Sample
-from hausp_bench.study.points import MAX_LENGTH, MIN_UTILITY, TOP_K, Point
+from hausp_bench.study.points import MIN_UTILITY, TOP_K, Point
 
 DATASET, XI, SIZE, THREADS = "dataset", "xi", "size", "threads"
 #: A point has exactly one of these.
 THRESHOLDS = (MIN_UTILITY, XI, TOP_K)
 #: These change the right answer, so points that differ in one are no rivals.
-_QUESTION = (DATASET, *THRESHOLDS, MAX_LENGTH)
+_QUESTION = (DATASET, *THRESHOLDS, *PARAMETERS)
 #: As many as lines can be told apart by their dashes.
 MOST_VARIANTS = 4
-_SYMBOLS = {XI: "ξ", TOP_K: "k", MIN_UTILITY: "min. utility", MAX_LENGTH: "max. length"}
+_SYMBOLS = {XI: "ξ", MIN_UTILITY: "min. utility"}
 
 
 def symbol(name: str) -> str:
-    return _SYMBOLS.get(name, name)
+    return PARAMETERS[name].short_label if name in PARAMETERS else _SYMBOLS.get(name, name)
 
 
 def as_number(text: str) -> float | None:
@@ -41,7 +41,7 @@ class Condition(NamedTuple):
 
     def __str__(self) -> str:
         if self.name == THREADS:
-            return f"{self.value} thread{'s' * (self.value != '1')}"
+            return "1 thread" if self.value == "1" else f"{self.value} threads"
         return self.value if self.name == DATASET else f"{symbol(self.name)} = {self.value}"
 
 
@@ -179,7 +179,8 @@ def stand_in_tag(samples: Iterable[Sample]) -> str:
     """Such as ` [generated stand-in]`, or ` [partly relative stand-in]`."""
     kinds = {stand_in_kind(sample) for sample in samples}
     named = " and ".join(sorted(filter(None, kinds)))
-    return f" [{'partly ' * ('' in kinds)}{named} stand-in]" if named else ""
+    partly = "partly " if "" in kinds else ""
+    return f" [{partly}{named} stand-in]" if named else ""
 
 
 def grids(results: Results) -> list[Grid]:

@@ -11,16 +11,15 @@ import numpy as np
 
 import hausp
 from hausp import InputError
-from hausp.internal import input_format
+from hausp.internal import Entries, arrays, entries_of, input_format, replacing, write_spmf
 from hausp_bench.data.generators.matching import matching
 from hausp_bench.data.generators.quest import quest
 from hausp_bench.data.generators.structured import structured
 from hausp_bench.data.generators.utilities import with_utilities
 from hausp_bench.data.prepared import Prepared, Source
 from hausp_bench.data.request import Stamp
-from hausp_bench.data.sampling import resized
+from hausp_bench.data.sequences import resized
 from hausp_bench.data.sources import verify
-from hausp_bench.data.spmf import Entries, entries_of, write_copies, write_spmf
 from hausp_bench.study.datasets import (
     Dataset,
     File,
@@ -49,7 +48,7 @@ def _is_plain(path: Path, database: hausp.Database) -> bool:
         head = file.read(2**20)
     lines = head.split(b"\n")[:-1]
     whole = bool(lines) and all(b"-1 -2" in line and b"SUtility:" in line for line in lines)
-    numbered = not isinstance(database._labels, list) and not database._decimals
+    numbered = not isinstance(arrays(database).labels, list) and not arrays(database).decimals
     return whole and numbered and not head.translate(None, _PLAIN_BYTES)
 
 
@@ -59,7 +58,7 @@ def _read(path: Path, spec: File, prices: Stamp | None) -> tuple[hausp.Database,
     options: Any = spec.read | ({"prices": str(prices.path)} if prices else {})
     is_spmf = input_format(path, options) == "spmf"
     options = ({"count": True} if spec.utilities and is_spmf else {}) | options
-    with warnings.catch_warnings(record=True) as oddities:
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
             database = hausp.read(path, **options)
@@ -69,11 +68,22 @@ def _read(path: Path, spec: File, prices: Stamp | None) -> tuple[hausp.Database,
             problem = str(error).partition(";")[0]
             hint = "for a file without utilities, add `utilities: {}` or `read: {count: true}`"
             raise InputError(f"{problem}; {hint}") from None
-    for oddity in oddities:
-        warnings.warn(oddity.message, stacklevel=1)
+    for warning in caught:
+        warnings.warn(warning.message, stacklevel=1)
     # Any option but these two may change what the file means.
     as_written = is_spmf and options.keys() <= {"encoding", "input_format"}
-    return database, as_written and not oddities and _is_plain(path, database)
+    return database, as_written and not caught and _is_plain(path, database)
+
+
+def _write_copies(source: Path, copies: int, path: Path) -> None:
+    with replacing(path) as out:
+        for _ in range(copies):
+            with source.open("rb") as file:
+                last = b"\n"
+                while block := file.read(2**20):
+                    out.write(last := block)
+            if copies > 1 and not last.endswith(b"\n"):
+                out.write(b"\n")
 
 
 def _write(entries: Entries, utilities: Utilities | None, seed: int, target: Path) -> str:
@@ -91,11 +101,11 @@ def from_file(path: Path, spec: File, prices: Stamp | None, target: Path) -> Mad
         added = _write(entries_of(database, renumber=False), spec.utilities, spec.seed, target)
         return Made(Source.FILE, path.name + added)
     if is_plain:
-        write_copies(path, 1, target)
+        _write_copies(path, 1, target)
     else:
         write_spmf([entries_of(database)], target)
     origin = path.name if is_plain else f"{path.name}, rewritten as plain SPMF"
-    return Made(Source.FILE, origin, 10**database._decimals, database.statistics())
+    return Made(Source.FILE, origin, 10 ** arrays(database).decimals, database.statistics())
 
 
 def from_relative(path: Path, spec: Relative, prices: Stamp | None, target: Path) -> Made:
@@ -107,7 +117,7 @@ def from_relative(path: Path, spec: Relative, prices: Stamp | None, target: Path
         verb = "repeated" if spec.sequences > len(database) else "sampled"
         origin += f", {verb} to {spec.sequences:,} sequences (seed {spec.seed})"
     origin += _write(entries, spec.utilities, spec.seed, target)
-    return Made(Source.RELATIVE, origin, 1 if spec.utilities else 10**database._decimals)
+    return Made(Source.RELATIVE, origin, 1 if spec.utilities else 10 ** arrays(database).decimals)
 
 
 def from_quest(recipe: Quest, utilities: Utilities | None, seed: int, target: Path) -> Made:
@@ -140,7 +150,7 @@ def with_new_utilities(made: Made, spec: Dataset, target: Path) -> Made:
 def from_other(name: str, spec: Dataset, target: Path) -> Made:
     base = Prepared.load(data_record(name))
     if not spec.fraction:
-        write_copies(data_file(name), spec.copies or 1, target)
+        _write_copies(data_file(name), spec.copies or 1, target)
         origin = f"{spec.copies} copies of {name}" if spec.copies else name
         return with_new_utilities(Made(base.source, origin, base.utility_scale), spec, target)
     database = hausp.read(data_file(name))

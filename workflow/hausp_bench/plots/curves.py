@@ -39,7 +39,7 @@ class Curve(NamedTuple):
 class Panel(NamedTuple):
     title: str
     #: What the vertical axis shows, such as `seconds`.
-    figure: str
+    metric: str
     curves: list[Curve]
     #: If the horizontal axis has words and not numbers, they stand at 0, 1, 2 and so on.
     words: Sequence[str]
@@ -66,17 +66,17 @@ def _along(x: str, sample: Sample) -> str | None:
     return str(point.threads) if x == THREADS else point.parameter(x)
 
 
-def _value(sample: Sample, figure: str) -> Estimate:
-    typical = Estimate() if sample.failure else sample.typical(figure)
+def _value(sample: Sample, metric: str) -> Estimate:
+    typical = Estimate() if sample.failure else sample.typical(metric)
     return typical if typical.bounded else Estimate(*[typical.value] * 3)
 
 
-def _curve(grid: Grid, entrant: Entrant, place: Setting, figure: str, words: list[str]) -> Curve:
+def _curve(grid: Grid, entrant: Entrant, place: Setting, metric: str, words: list[str]) -> Curve:
     def x(sample: Sample) -> float | None:
         text = _along(grid.x, sample)
         return None if text is None else words.index(text) if words else float(text)
 
-    dots = [Dot(x(sample), _value(sample, figure), sample) for sample in entrant.within(place)]
+    dots = [Dot(x(sample), _value(sample, metric), sample) for sample in entrant.within(place)]
     some_threaded = any(sample.point.threads != 1 for sample in grid.samples)
     if grid.x == THREADS and some_threaded and all(s.value(THREADS) == "" for s in entrant.samples):
         dots = [dot._replace(x=None) for dot in dots]
@@ -96,7 +96,7 @@ def _places(grid: Grid) -> list[Setting]:
     return list(dict.fromkeys(setting.without(*varied) for setting in settings))
 
 
-def make_panels(grid: Grid, figures: Sequence[str]) -> list[Panel]:
+def make_panels(grid: Grid, metrics: Sequence[str]) -> list[Panel]:
     texts = {text for sample in grid.samples if (text := _along(grid.x, sample)) is not None}
     words = []
     if None in map(as_number, texts):
@@ -104,13 +104,13 @@ def make_panels(grid: Grid, figures: Sequence[str]) -> list[Panel]:
     panels = []
     for place in _places(grid):
         tag = stand_in_tag(sample for entrant in grid.entrants for sample in entrant.within(place))
-        for figure in figures:
-            entrants = [entrant for entrant in grid.entrants if _may_report(entrant, figure)]
-            curves = [_curve(grid, entrant, place, figure, words) for entrant in entrants]
-            panels.append(Panel(f"{place}{tag}".strip(), figure, curves, words))
+        for metric in metrics:
+            entrants = [entrant for entrant in grid.entrants if _may_report(entrant, metric)]
+            curves = [_curve(grid, entrant, place, metric, words) for entrant in entrants]
+            panels.append(Panel(f"{place}{tag}".strip(), metric, curves, words))
     return panels
 
 
-def _may_report(entrant: Entrant, figure: str) -> bool:
+def _may_report(entrant: Entrant, metric: str) -> bool:
     finished = [sample for sample in entrant.samples.values() if sample.finished]
-    return not finished or any(sample.values(figure) for sample in finished)
+    return not finished or any(sample.values(metric) for sample in finished)

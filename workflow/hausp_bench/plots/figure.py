@@ -16,33 +16,26 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
-from hausp.internal import replacing
+from hausp.internal import PARAMETERS, replacing
 from hausp_bench.analysis.grid import SIZE, THREADS, XI, Grid, stand_in_kind
 from hausp_bench.analysis.results import Results
 from hausp_bench.plots.curves import Panel, make_panels
-from hausp_bench.plots.fonts import families
 from hausp_bench.plots.panel import LETTER, LETTERS, Frame, draw_panel
 from hausp_bench.plots.scales import is_logarithmic
-from hausp_bench.plots.styles import look_of
+from hausp_bench.plots.styles import font_families, pen_of
 from hausp_bench.study.config import Style, inches
-from hausp_bench.study.points import MAX_LENGTH, MIN_UTILITY, TOP_K
+from hausp_bench.study.metrics import METRICS
+from hausp_bench.study.points import MIN_UTILITY
 from hausp_bench.study.runs import Answer, Clock, Status
-from hausp_bench.tables.speedups import mixed_clocks
+from hausp_bench.tables.comparisons import mixed_clocks
 
 _AXIS_LABELS = {
     XI: "Threshold ξ (%)",
     MIN_UTILITY: "Minimum utility",
-    TOP_K: "Top k",
-    MAX_LENGTH: "Maximum length",
     SIZE: "Sequences",
     THREADS: "Threads",
-    "seconds": "Runtime (s)",
-    "read_seconds": "Reading (s)",
-    "mine_seconds": "Mining (s)",
-    "cpu_seconds": "CPU time (s)",
-    "peak_mib": "Peak memory (MiB)",
-    "candidates": "Candidates",
-    "patterns": "Patterns",
+    **{name: parameter.label for name, parameter in PARAMETERS.items()},
+    **{name: metric.heading for name, metric in METRICS.items()},
 }
 _FAILURES = {
     Status.TIMEOUT: "time limit",
@@ -83,7 +76,7 @@ def _notes(panels: Sequence[Panel]) -> Iterator[str]:
     why = [f"{LETTERS.get(s, '')} {text}".strip() for s, text in _FAILURES.items() if s in failures]
     if why:
         yield f"Filled marks in the grey band did not finish: {', '.join(why)}."
-    timed = [c for panel in panels if panel.figure == "seconds" for c in panel.curves]
+    timed = [c for panel in panels if panel.metric == "seconds" for c in panel.curves]
     if mixed_clocks(dot.sample for curve in timed for dot in curve.dots):
         whole = dict.fromkeys(
             c.entrant.label for c in timed for d in c.dots if d.sample.first.clock == Clock.PROCESS
@@ -98,19 +91,19 @@ def _legend(panels: Sequence[Panel], frame: Frame) -> list[Line2D]:
     entrants = {(c.entrant.miner, c.entrant.variant): c.entrant for p in panels for c in p.curves}
     handles = []
     for entrant in entrants.values():
-        look = look_of(entrant, frame.study)
-        line: dict[str, Any] = {"ls": look.dashes, "lw": 1.1, "label": entrant.label}
-        handles.append(Line2D([], [], **line, **look.marks(frame.mark)))
+        pen = pen_of(entrant, frame.study)
+        line: dict[str, Any] = {"ls": pen.dashes, "lw": 1.1, "label": entrant.label}
+        handles.append(Line2D([], [], **line, **pen.marks(frame.mark)))
     if any(dot.sample.answer == Answer.DIFFERS for panel in panels for dot in panel.dots):
         handles.append(Line2D([], [], label="wrong answer", **frame.ring))
     return handles
 
 
 def _columns(panels: Sequence[Panel], style: Style) -> int:
-    figures = len({panel.figure for panel in panels})
-    wanted = figures if figures > 1 else 2 if len(panels) == 4 else min(3, len(panels))
+    metrics = len({panel.metric for panel in panels})
+    wanted = metrics if metrics > 1 else 2 if len(panels) == 4 else min(3, len(panels))
     fit = 72 * inches(style.width) // (_LEAST_WIDTH * style.font_size) if style.width else wanted
-    return wanted if wanted <= fit else 1 if figures > 1 else max(1, int(fit))
+    return wanted if wanted <= fit else 1 if metrics > 1 else max(1, int(fit))
 
 
 def _frame(grid: Grid, panels: Sequence[Panel], width: float) -> Frame:
@@ -148,13 +141,13 @@ def _compose(grid: Grid, panels: Sequence[Panel]) -> Figure:
     title_lines = 1
     for index, panel in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
-        letter = f"({ascii_lowercase[index % 26] * (1 + index // 26)}) " * (len(panels) > 1)
-        title = _title(letter + panel.title, frame)
+        letter = ascii_lowercase[index % 26] * (1 + index // 26)
+        title = _title(f"({letter}) {panel.title}" if len(panels) > 1 else panel.title, frame)
         title_lines = max(title_lines, title.count("\n") + 1)
         axes.set_title(title, loc="left")
         axes.set_xlabel(_wrapped(names.get(grid.x, grid.x), frame.width + 2 * font, font))
-        if not index % columns or panel.figure != panels[index - 1].figure:
-            label = names.get(panel.figure, panel.figure)
+        if not index % columns or panel.metric != panels[index - 1].metric:
+            label = names.get(panel.metric, panel.metric)
             axes.set_ylabel(_wrapped(label, 1.3 * frame.height, font))
         draw_panel(axes, panel, frame)
     height = rows * (frame.height + (_ABOVE_AND_BELOW + 1.2 * (title_lines - 1)) * font)
@@ -196,7 +189,7 @@ def draw_figure(results: Results, name: str, folder: Path) -> None:
     names = _AXIS_LABELS | style.axis_labels
     texts += [names.get(axis, axis) for axis in (grid.x, *grid.experiment.figures[name])]
     with mpl.rc_context(_RC), warnings.catch_warnings():
-        mpl.rc("font", family=families(style.font, " ".join(texts)), size=style.font_size)
+        mpl.rc("font", family=font_families(style.font, " ".join(texts)), size=style.font_size)
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = _compose(grid, panels) if panels else _blank()
         folder.mkdir(parents=True, exist_ok=True)

@@ -14,8 +14,9 @@ from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 from hausp_bench.analysis.grid import SIZE, THREADS
 from hausp_bench.plots.curves import Curve, Dot, Panel
 from hausp_bench.plots.scales import Span
-from hausp_bench.plots.styles import Look, look_of
+from hausp_bench.plots.styles import Pen, pen_of
 from hausp_bench.study.config import Study
+from hausp_bench.study.metrics import metric_named
 from hausp_bench.study.runs import Answer, Status
 
 #: A timeout is the usual failure, and has no letter.
@@ -54,7 +55,7 @@ class _Mark(NamedTuple):
     #: Where it is drawn: a level line has one at every place.
     x: float
     dot: Dot
-    look: Look
+    pen: Pen
 
 
 def _moved(axes: Axes, base: Transform, right: float, down: float = 0) -> Transform:
@@ -83,7 +84,7 @@ def _horizontal(axes: Axes, panel: Panel, frame: Frame) -> Span:
 
 def _late(panel: Panel) -> list[Dot]:
     """The timeouts, in a panel of times."""
-    timed = panel.dots if panel.figure == "seconds" else []
+    timed = panel.dots if panel.metric == "seconds" else []
     return [dot for dot in timed if dot.sample.failure == Status.TIMEOUT]
 
 
@@ -102,10 +103,10 @@ def _vertical(axes: Axes, panel: Panel, frame: Frame, band: float) -> Span:
         limits = [dot.sample.runs[-1].limit_seconds or low for dot in _late(panel)]
         span = Span.over([*ends, *limits, 2 * low], log=True).padded(0.06, 0.06 + band)
     else:
-        span = Span.over([0, *ends, float(not any(ends))], log=False)
-        span = span.padded(0.05 * (low <= 0), 0.06 + band)
+        span = Span.over([0, *ends, 0 if any(ends) else 1], log=False)
+        span = span.padded(0.05 if low <= 0 else 0, 0.06 + band)
     most = max(3, min(7, int(frame.height * (1 - band) / (1.4 * frame.font))))
-    whole = panel.figure in ("candidates", "patterns")
+    whole = metric_named(panel.metric).is_count
     span.apply(axes, "y", span._replace(high=span.value(1 - band)).round_ticks(most, whole))
     return span
 
@@ -149,11 +150,11 @@ def _coincide(first: Curve, second: Curve, y: Span, frame: Frame) -> bool:
 
 def _lines(axes: Axes, panel: Panel, y: Span, frame: Frame) -> None:
     for index, curve in enumerate(panel.curves):
-        look = look_of(curve.entrant, frame.study)
+        pen = pen_of(curve.entrant, frame.study)
         # A line is wider for each one that will be drawn over it.
         over = sum(_coincide(curve, later, y, frame) for later in panel.curves[index + 1 :])
         width = _LINE * (1 + min(over, 3))
-        line: dict[str, Any] = {"color": look.colour, "ls": look.dashes, "lw": width}
+        line: dict[str, Any] = {"color": pen.colour, "ls": pen.dashes, "lw": width}
         line["label"] = curve.entrant.label
         if xs := [dot.x for dot in curve.dots if dot.x is not None]:
             axes.plot(xs, [dot.y.value for dot in curve.dots if dot.x is not None], **line)
@@ -165,7 +166,7 @@ def _lines(axes: Axes, panel: Panel, y: Span, frame: Frame) -> None:
 def _trails(axes: Axes, panel: Panel, top: float, frame: Frame) -> None:
     """A curve that ends in a timeout goes on, dotted, up to the band."""
     for curve in panel.curves:
-        colour = look_of(curve.entrant, frame.study).colour
+        colour = pen_of(curve.entrant, frame.study).colour
         for pair in pairwise(curve.dots):
             if {dot.sample.failure for dot in pair} == {None, Status.TIMEOUT}:
                 ys = [top if dot.sample.failure else dot.y.value for dot in pair]
@@ -175,7 +176,7 @@ def _trails(axes: Axes, panel: Panel, top: float, frame: Frame) -> None:
 def draw_panel(axes: Axes, panel: Panel, frame: Frame) -> None:
     x = _horizontal(axes, panel, frame)
     marks = [
-        _Mark(at, dot, look_of(curve.entrant, frame.study))
+        _Mark(at, dot, pen_of(curve.entrant, frame.study))
         for curve in panel.curves
         for dot in curve.dots
         for at in ([dot.x] if dot.x is not None else panel.xs or [x.value(0.5)])
@@ -192,7 +193,7 @@ def draw_panel(axes: Axes, panel: Panel, frame: Frame) -> None:
     for mark, right, row in failures:
         place = _moved(axes, axes.get_xaxis_transform(), right)
         height = 1 - band * (row + 0.65) / rows
-        filled = mark.look.marks(0.85 * frame.mark, filled=True)
+        filled = mark.pen.marks(0.85 * frame.mark, filled=True)
         axes.plot(mark.x, height, transform=place, clip_on=False, **filled)
         if letter := LETTERS.get(mark.dot.sample.failure or Status.OK):
             beside = _moved(axes, place, frame.mark / 2)
@@ -203,13 +204,13 @@ def draw_panel(axes: Axes, panel: Panel, frame: Frame) -> None:
     _lines(axes, panel, y, frame)
     for group in _side_by_side([m for m in marks if not math.isnan(m.dot.y.value)], y, frame):
         step = min(0.8 * frame.mark, 0.7 * room / max(1, len(group)))
-        for index, (at, dot, look) in enumerate(group):
+        for index, (at, dot, pen) in enumerate(group):
             place = _moved(axes, axes.transData, (index - (len(group) - 1) / 2) * step)
             if dot.y.low < dot.y.high:
                 hidden = (y.share(dot.y.high) - y.share(dot.y.low)) * frame.height < frame.mark
                 bar: dict[str, Any] = {"marker": "" if hidden else "_", "lw": 0.7, "mew": 0.7}
                 bar["ms"] = 0.6 * frame.mark
-                axes.plot([at, at], dot.y[1:], color=look.colour, transform=place, **bar)
-            axes.plot(at, dot.y.value, transform=place, **look.marks(frame.mark))
+                axes.plot([at, at], dot.y[1:], color=pen.colour, transform=place, **bar)
+            axes.plot(at, dot.y.value, transform=place, **pen.marks(frame.mark))
             if dot.sample.answer == Answer.DIFFERS:
                 axes.plot(at, dot.y.value, transform=place, **frame.ring)

@@ -96,7 +96,7 @@ class Span(NamedTuple):
             )
             for steps, stride in [*finer, *(((1,), n) for n in range(1, 40))]:
                 ticks = [float(f"{step}e{n}") for n in powers if not n % stride for step in steps]
-                ticks = inside([0] * bool(self.linear_within) + ticks)
+                ticks = inside([0, *ticks] if self.linear_within else ticks)
                 if len(ticks) <= most:
                     if len(ticks) > 2 or len(steps) < 3:
                         return [tick for tick in ticks if not whole or tick.is_integer()]

@@ -1,15 +1,27 @@
-"""How each miner looks, the same in every figure of a study."""
+"""Colours, marks and fonts. A miner has the same in every figure of a study."""
 
 from __future__ import annotations
 
+import textwrap
+import unicodedata
+import warnings
+from contextlib import suppress
 from itertools import cycle
 from typing import Any, NamedTuple
 
+import matplotlib as mpl
+from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.ft2font import FT2Font
+
+from hausp import HauspWarning
+from hausp.internal import suggestion
 from hausp_bench.analysis.grid import Entrant
 from hausp_bench.study.config import Study
 
 
-class Look(NamedTuple):
+class Pen(NamedTuple):
+    """What one curve is drawn with."""
+
     colour: str
     marker: str
     dashes: str = "-"
@@ -23,25 +35,27 @@ class Look(NamedTuple):
 
 #: Okabe and Ito's colour-blind-safe palette, with Tol's wine in place of its faint yellow.
 _BUILT_IN = {
-    "surplus": Look("#000000", "*"),
-    "hausp-pg": Look("#D55E00", "o"),
-    "simehausm": Look("#0072B2", "s"),
-    "husp-sp": Look("#009E73", "^"),
-    "hausp-pg-rsau": Look("#CC79A7", "D"),
-    "hausp-pg-trsau": Look("#56B4E9", "v"),
-    "hausp-pg-published": Look("#E69F00", "p"),
-    "ehausm": Look("#882255", "h"),
+    "surplus": Pen("#000000", "*"),
+    "hausp-pg": Pen("#D55E00", "o"),
+    "simehausm": Pen("#0072B2", "s"),
+    "husp-sp": Pen("#009E73", "^"),
+    "hausp-pg-rsau": Pen("#CC79A7", "D"),
+    "hausp-pg-trsau": Pen("#56B4E9", "v"),
+    "hausp-pg-published": Pen("#E69F00", "p"),
+    "ehausm": Pen("#882255", "h"),
 }
 _OTHER_COLOURS = ("#332288", "#999933", "#44AA99", "#777777", "#AA4499", "#117733", "#CC6677")
 _OTHER_MARKERS = ("P", "<", ">", "d", "X", "H")
 _GREYS = ("#000000", "#666666", "#999999")
 _DASHES = ("-", "--", ":", "-.")
+#: It comes with matplotlib.
+_USUAL_FONT = "DejaVu Sans"
 
 
-def look_of(entrant: Entrant, study: Study) -> Look:
+def pen_of(entrant: Entrant, study: Study) -> Pen:
     listed = [miner for experiment in study.experiments.values() for miner in experiment.miners]
     miners = list(dict.fromkeys(listed))
-    others = map(Look, cycle(_OTHER_COLOURS), cycle(_OTHER_MARKERS))
+    others = map(Pen, cycle(_OTHER_COLOURS), cycle(_OTHER_MARKERS))
     own = {
         name: next(others)
         for name in dict.fromkeys([*study.miners, *miners])
@@ -50,4 +64,51 @@ def look_of(entrant: Entrant, study: Study) -> Look:
     colour, marker, _ = (_BUILT_IN | own)[entrant.miner]
     if study.style.greyscale:
         colour = _GREYS[miners.index(entrant.miner) % len(_GREYS)]
-    return Look(colour, marker, _DASHES[entrant.variant % len(_DASHES)])
+    return Pen(colour, marker, _DASHES[entrant.variant % len(_DASHES)])
+
+
+def _open(family: str) -> FT2Font:
+    return FT2Font(fontManager.findfont(FontProperties(family=[family]), fallback_to_default=False))
+
+
+def _letters(font: FT2Font) -> set[str]:
+    return set(map(chr, font.get_charmap()))
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, HauspWarning, stacklevel=2)
+
+
+def _installed() -> list[str]:
+    """Upright families, TrueType first."""
+    entries = sorted(fontManager.ttflist, key=lambda e: (not e.fname.endswith(".ttf"), e.name))
+    names = dict.fromkeys(e.name for e in entries if (e.style, e.weight) == ("normal", 400))
+    # Last Resort has a box for every letter, and the others put symbols in the place of letters.
+    return [name for name in names if not name.startswith(("Last Resort", "cm", "STIXNon"))]
+
+
+def font_families(font: str, text: str) -> list[str]:
+    """The font that was asked for, and then others for the letters that it lacks."""
+    try:
+        first = _open(font)
+    except ValueError:
+        hint = suggestion(font, ["sans-serif", "serif", *_installed()])
+        _warn(f"style.font: there is no font {font!r}; {textwrap.shorten(hint, 200)}")
+        return font_families(_USUAL_FONT, text)
+    if str(first.fname).endswith(".otf"):
+        _warn(f"style.font: {font!r} is not TrueType, and a publisher's PDF check may refuse it")
+    chosen, missing = [font], {letter for letter in text if letter.isprintable()} - _letters(first)
+    for family in (_USUAL_FONT, *_installed()):
+        with suppress(ValueError, OSError, RuntimeError):
+            if missing and (found := missing & _letters(_open(family))):
+                chosen.append(family)
+                missing -= found
+    if missing:
+        _warn(
+            f"no installed font has {''.join(sorted(missing))!r}, so figures show boxes; install "
+            f"one, such as Noto, and delete {mpl.get_cachedir()}/fontlist-*.json"
+        )
+    backwards = any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in text)
+    if backwards and mpl.__version_info__ < (3, 11):
+        _warn("matplotlib before 3.11 draws right-to-left names backwards; upgrade it")
+    return chosen

@@ -1,18 +1,165 @@
-"""Tables with a column for each miner: speed-ups, and counts."""
+"""Tables that hold miners against one another: speedups, who is fastest, and counts."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cmp_to_key
+from itertools import groupby
+from typing import NamedTuple
 
 from hausp_bench.analysis.grid import DATASET, Entrant, Grid, Setting, data_kind, symbol
-from hausp_bench.stats.samples import Sample
-from hausp_bench.study.runs import Answer, Status
-from hausp_bench.tables.formats import Table, number
-from hausp_bench.tables.speedups import WRONG, by_dataset, explained, speedup, subject_of
+from hausp_bench.stats.estimates import Estimate
+from hausp_bench.stats.samples import Sample, in_turns, ratio
+from hausp_bench.study.metrics import metric_named
+from hausp_bench.study.runs import Answer, Clock, Status
+from hausp_bench.tables.formats import Table, interval, number
 
 _PLACE = ("Experiment", "Dataset", "Data", "Setting")
 _STOPPED = {Status.MEMORY: "memory limit", Status.OUTPUT: "output limit"}
 _ABSENT = "\N{EN DASH}"
+_WRONG, _APART, _CLOCKS, _MEASURES = "*", "†", "‡", "§"
+_MEANINGS = {
+    _WRONG: "An answer differs from the exact one.",
+    _APART: "Not measured in turns, so the machine's drift is in the ratio but not the interval.",
+    _CLOCKS: "One time is a whole process's, start-up included, and the other is the miner's own.",
+    _MEASURES: "One mines by total utility and the other by average, so their answers differ.",
+}
+_SIGNS = {(Status.TIMEOUT, None): ">", (None, Status.TIMEOUT): "<"}
+_BOUNDS = "> or <: one side hit the time limit, so the ratio is a bound."
+
+
+def mixed_clocks(samples: Iterable[Sample]) -> bool:
+    return {sample.first.clock for sample in samples} >= {Clock.OWN, Clock.PROCESS}
+
+
+class Speedup(NamedTuple):
+    """The rival's time over the subject's."""
+
+    ratio: Estimate
+    #: `>` or `<`, if one of them hit the time limit.
+    bound: str
+    #: Each stands for a reason to read it with care.
+    marks: str
+
+    def __str__(self) -> str:
+        text = interval(self.ratio)
+        sign = f"{self.bound} " if self.bound and not text.startswith(self.bound) else ""
+        return sign + text + self.marks if self.known else ""
+
+    @property
+    def known(self) -> bool:
+        return not math.isnan(self.ratio.value)
+
+
+def speedup(subject: Entrant, rival: Entrant, settings: Iterable[Setting]) -> Speedup:
+    """The geometric mean over those of the settings that both have."""
+    found = [(a, b) for at in settings if (a := rival.at(at)) and (b := subject.at(at))]
+    pairs = list({(a.point, b.point): (a, b) for a, b in found}.values())
+    reasons = {
+        _WRONG: any(side.answer == Answer.DIFFERS for pair in pairs for side in pair),
+        _APART: any(not (a.failure or b.failure or in_turns(a, b)) for a, b in pairs),
+        _CLOCKS: any(map(mixed_clocks, pairs)),
+        _MEASURES: any(
+            {a.first.measure, b.first.measure} == {"total", "average"} for a, b in pairs
+        ),
+    }
+    marks = "".join(mark for mark, applies in reasons.items() if applies)
+    outcomes = {(a.failure, b.failure) for a, b in pairs}
+    bound = "".join(sign for outcome, sign in _SIGNS.items() if outcome in outcomes)
+    # Bounds from both sides say nothing of their mean.
+    return Speedup(ratio(pairs) if len(bound) < 2 else Estimate(), bound, marks)
+
+
+def explained(cells: Iterable[str]) -> str:
+    """What the marks in these cells of numbers mean."""
+    text = "".join(cells)
+    bounds = [_BOUNDS] if "<" in text or ">" in text else []
+    return " ".join(bounds + [f"{m}\xa0{meaning}" for m, meaning in _MEANINGS.items() if m in text])
+
+
+def _subject_of(grid: Grid) -> Entrant:
+    """The first of the user's own miners, or else the first of all."""
+    return next((e for e in grid.entrants if e.miner in grid.study.miners), grid.entrants[0])
+
+
+def _by_dataset(grid: Grid) -> Iterator[tuple[str, list[Setting]]]:
+    for dataset, settings in groupby(grid.settings, key=lambda setting: setting.value(DATASET)):
+        yield dataset, list(settings)
+
+
+def _ranked(entrants: Sequence[Entrant], settings: Sequence[Setting]) -> list[Entrant]:
+    """Whoever finished more comes first, and then whoever was faster. A wrong miner has no rank."""
+
+    def samples(entrant: Entrant) -> list[Sample]:
+        return [sample for setting in settings if (sample := entrant.at(setting))]
+
+    def finished(entrant: Entrant) -> int:
+        return sum(not sample.failure for sample in samples(entrant))
+
+    def order(first: Entrant, second: Entrant) -> int:
+        slower = speedup(second, first, settings).ratio.value
+        return finished(second) - finished(first) or (slower > 1) - (slower < 1)
+
+    right = [e for e in entrants if all(s.answer != Answer.DIFFERS for s in samples(e))]
+    ranked = sorted(filter(samples, right), key=cmp_to_key(order))
+    return ranked if ranked and finished(ranked[0]) else []
+
+
+class Lead(NamedTuple):
+    """The first two of an experiment's entrants on one dataset."""
+
+    dataset: str
+    first: Entrant
+    second: Entrant
+    speedup: Speedup
+    #: At how many of the dataset's settings the first was the fastest, and how many there are.
+    won: int
+    settings: int
+
+    @property
+    def decided(self) -> bool:
+        return self.speedup.ratio.low > 1
+
+
+def _leads(grid: Grid) -> Iterator[Lead]:
+    for dataset, settings in _by_dataset(grid):
+        if len(ranked := _ranked(grid.entrants, settings)) > 1:
+            first, second, *_ = ranked
+            winners = [each[0] for at in settings if (each := _ranked(ranked, [at]))]
+            won = sum(winner is first for winner in winners)
+            margin = speedup(first, second, settings)
+            yield Lead(grid.dataset(dataset), first, second, margin, won, len(winners))
+
+
+class Fastest(NamedTuple):
+    """Who is fastest in one experiment."""
+
+    headline: str
+    table: Table
+
+
+def fastest(grid: Grid) -> Fastest | None:
+    if not (every := list(_leads(grid))):
+        return None
+    datasets: dict[str, list[str]] = {}
+    for lead in every:
+        who = f"{lead.first.label} is fastest" if lead.decided else "No miner is clearly fastest"
+        datasets.setdefault(who, []).append(lead.dataset)
+    if len(datasets) == 1 < len(every) and every[0].decided:
+        datasets = {who: ["every dataset"]}
+    headline = ". ".join(f"{who} on {', '.join(where)}" for who, where in datasets.items())
+    rows = [
+        [
+            lead.dataset,
+            lead.first.label + ("" if lead.decided else " (not clearly)"),
+            *(lead.second.label, str(lead.speedup), f"{lead.won} of {lead.settings}"),
+        ]
+        for lead in every
+    ]
+    header = ["Dataset", "Fastest", "Next", "Times as fast", "Points won"]
+    note = explained(str(lead.speedup) for lead in every)
+    return Fastest(headline, Table(grid.title, header, rows, words=3, note=note))
 
 
 def stopped(sample: Sample | None) -> str:
@@ -42,28 +189,31 @@ def _view(title: str, header: list[str], rows: list[list[str]], note: str = "") 
 
 
 def _rivals(grid: Grid) -> list[Entrant]:
-    return [entrant for entrant in grid.entrants if entrant is not subject_of(grid)]
+    return [entrant for entrant in grid.entrants if entrant is not _subject_of(grid)]
 
 
 def _speedup_view(grid: Grid) -> Table:
-    subject, rivals = subject_of(grid), _rivals(grid)
-    heading, spell = settings_column(grid.settings)
+    subject, rivals = _subject_of(grid), _rivals(grid)
+    heading, cell_of = settings_column(grid.settings)
     rows = []
-    for name, settings in by_dataset(grid):
-        lines = [(spell(setting), [setting]) for setting in settings]
-        for label, over in lines + [("mean", settings)] * (len(settings) > 1):
+    for name, settings in _by_dataset(grid):
+        lines = [(cell_of(setting), [setting]) for setting in settings]
+        if len(settings) > 1:
+            lines.append(("mean", settings))
+        for label, over in lines:
             lacking = [stopped(rival.at(over[0]) if len(over) == 1 else None) for rival in rivals]
             found = [str(speedup(subject, rival, over)) for rival in rivals]
             cells = [text or why for text, why in zip(found, lacking, strict=True)]
             rows.append([grid.dataset(name), label, *cells])
     note = f"Each miner's time over that of {subject.label}, with its 95% interval."
-    note += " Means are geometric." * any(row[1] == "mean" for row in rows)
+    if any(row[1] == "mean" for row in rows):
+        note += " Means are geometric."
     title = f"{grid.title}: speed-up of {subject.label}"
     return _view(title, [heading, *(rival.label for rival in rivals)], rows, note)
 
 
 def _speedup_rows(grid: Grid) -> Iterator[list[str]]:
-    subject = subject_of(grid)
+    subject = _subject_of(grid)
     for setting in grid.settings:
         for rival in _rivals(grid):
             if (found := speedup(subject, rival, [setting])).known:
@@ -84,30 +234,31 @@ def speedups(grids: Sequence[Grid]) -> Table:
     return Table("Speed-ups", header, rows, words=6, views=[*map(_speedup_view, contested)])
 
 
-def count(sample: Sample | None, figure: str) -> str:
-    if not sample or sample.failure or not sample.values(figure):
+def count(sample: Sample | None, metric: str) -> str:
+    if not sample or sample.failure or not sample.values(metric):
         return stopped(sample)
-    return f"{sample.median(figure):,.0f}" + WRONG * (sample.answer == Answer.DIFFERS)
+    mark = _WRONG if sample.answer == Answer.DIFFERS else ""
+    return f"{sample.median(metric):,.0f}{mark}"
 
 
-def counts(grids: Sequence[Grid], figure: str) -> Table:
+def counts(grids: Sequence[Grid], metric: str) -> Table:
     """Of `patterns` or `candidates`, for the miners that report them."""
     rows, views = [], []
     for grid in grids:
-        entrants = [e for e in grid.entrants if any(s.values(figure) for s in e.samples.values())]
-        heading, spell = settings_column(grid.settings)
+        entrants = [e for e in grid.entrants if any(s.values(metric) for s in e.samples.values())]
+        heading, cell_of = settings_column(grid.settings)
         body = []
         for setting in grid.settings if entrants else ():
             samples = [entrant.at(setting) for entrant in entrants]
-            cells = [count(sample, figure) for sample in samples]
-            body.append([grid.dataset(setting.value(DATASET)), spell(setting), *cells])
+            cells = [count(sample, metric) for sample in samples]
+            body.append([grid.dataset(setting.value(DATASET)), cell_of(setting), *cells])
             for entrant, sample in zip(entrants, samples, strict=True):
                 if sample:
                     outcome = [sample.failure or Status.OK, sample.answer]
-                    value = number(sample.median(figure), 0)
+                    value = number(sample.median(metric), 0)
                     rows.append([*_place(grid, setting), entrant.label, *outcome, value])
         if body:
             header = [heading, *(entrant.label for entrant in entrants)]
-            views.append(_view(f"{grid.title}: {figure}", header, body))
-    header = [*_PLACE, "Miner", "Status", "Answer", figure.capitalize()]
-    return Table(figure.capitalize(), header, rows, words=7, views=views)
+            views.append(_view(f"{grid.title}: {metric}", header, body))
+    header = [*_PLACE, "Miner", "Status", "Answer", metric_named(metric).label]
+    return Table(metric_named(metric).label, header, rows, words=7, views=views)

@@ -1,4 +1,4 @@
-"""A table of text, and its spellings as Markdown and aligned columns, and numbers as text."""
+"""A table of text, as Markdown and as aligned columns; and numbers as text."""
 
 from __future__ import annotations
 

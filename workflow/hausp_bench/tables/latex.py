@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
@@ -82,10 +83,11 @@ def _narrow(table: Table) -> Iterator[Table]:
     """Shares the columns of numbers among as few tables as fit. Each has all the words."""
     tops = [max(lines, key=len) for lines in _headings(table)]
     widths = [max(map(len, cells)) + 1 for cells in zip(tops, *table.rows, strict=True)]
-    room = max(_CHARACTERS - sum(widths[table.grouped : table.words]), _CHARACTERS // 2)
+    words = widths[1 if table.grouped else 0 : table.words]
+    room = max(_CHARACTERS - sum(words), _CHARACTERS // 2)
     numbers = range(table.words, len(widths))
-    parts = -(-sum(widths[table.words :]) // room) or 1
-    each = -(-len(numbers) // parts) or 1
+    parts = math.ceil(sum(widths[table.words :]) / room) or 1
+    each = math.ceil(len(numbers) / parts) or 1
     for start in range(0, len(numbers) or 1, each):
         kept = [*range(table.words), *numbers[start : start + each]]
         header, *rows = ([row[n] for n in kept] for row in (table.header, *table.rows))
@@ -97,7 +99,7 @@ def _short(table: Table) -> Iterator[Table]:
     rows: list[Sequence[str]] = []
     for _, same in groupby(table.rows, key=lambda row: row[0]):
         group = list(same)
-        headings = len({row[0] for row in rows}) * table.grouped
+        headings = len({row[0] for row in rows}) if table.grouped else 0
         if rows and len(rows) + 2 * headings + len(group) > _LINES:
             yield table._replace(rows=rows)
             rows = []
@@ -109,7 +111,7 @@ def _short(table: Table) -> Iterator[Table]:
 
 
 def _tabular(table: Table) -> Iterator[str]:
-    skip = table.grouped
+    skip = 1 if table.grouped else 0
     columns = ("l" * table.words + "r" * (len(table.header) - table.words))[skip:]
     yield from (_FITTED, rf"\begin{{tabular}}{{{columns}}}", r"\toprule")
     yield _line(map(_stacked, _headings(table)[skip:], columns))

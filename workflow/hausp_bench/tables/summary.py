@@ -10,9 +10,8 @@ from hausp_bench.analysis.grid import DATASET, Grid, Setting, stand_in_tag
 from hausp_bench.analysis.results import Results
 from hausp_bench.stats.samples import Sample
 from hausp_bench.study.runs import Status
-from hausp_bench.tables.comparisons import count, settings_column, stopped
+from hausp_bench.tables.comparisons import count, explained, settings_column, stopped
 from hausp_bench.tables.formats import Table, number, rounded
-from hausp_bench.tables.speedups import explained
 
 _FEATURES = {
     "sequences": "Sequences",
@@ -47,7 +46,7 @@ def _row(sample: Sample) -> list[str]:
         *(percent(point.xi) if point.xi else "", str(point.threads), str(len(sample.finished))),
         *(number(value, 4) for value in (sample.median("seconds"), min(seconds), max(seconds))),
         number(sample.median("peak_mib"), 1),
-        *(number(sample.median(figure), 0) for figure in ("candidates", "patterns")),
+        *(number(sample.median(name), 0) for name in ("candidates", "patterns")),
         *(number(value or math.nan, 4) for value in sample.typical("seconds")),
         " ".join(f"{name}={value}" for name, value in point.parameters),
     ]
@@ -60,7 +59,7 @@ def _view(results: Results, grids: Sequence[Grid]) -> Table:
     datasets = list(dict.fromkeys(sample.point.dataset for sample in samples))
     samples = sorted(samples, key=lambda s: (datasets.index(s.point.dataset), s.point.xi or 0))
     settings = [Setting.of(sample.point, threaded=False) for sample in samples]
-    heading, spell = settings_column(settings)
+    heading, cell_of = settings_column(settings)
     rows = []
     for sample, setting in zip(samples, settings, strict=True):
         miner, threads = sample.point.miner, sample.point.threads
@@ -71,8 +70,8 @@ def _view(results: Results, grids: Sequence[Grid]) -> Table:
         rows.append(
             [
                 setting.value(DATASET) + stand_in_tag([sample]),
-                spell(setting),
-                label + f", {threads} threads" * (threads != 1),
+                cell_of(setting),
+                label if threads == 1 else f"{label}, {threads} threads",
                 *([stopped(sample), "", "", ""] if sample.failure else cells),
             ]
         )
@@ -90,8 +89,8 @@ def summary(results: Results, grids: Sequence[Grid]) -> Table:
 
 
 def _datasets(title: str, columns: Mapping[str, str], results: Results) -> Table:
-    def cells(figures: Mapping[str, float]) -> list[str]:
-        return [number(figures.get(key, math.nan), 2).removesuffix(".00") for key in columns]
+    def cells(statistics: Mapping[str, float]) -> list[str]:
+        return [number(statistics.get(key, math.nan), 2).removesuffix(".00") for key in columns]
 
     measured = {sample.point.dataset: sample.first for sample in results.samples}
     rows = []
@@ -104,8 +103,8 @@ def _datasets(title: str, columns: Mapping[str, str], results: Results) -> Table
         if dataset and any(published := cells(dataset.published)):
             rows.append([name, "published", *published])
     lacking = measured.keys() - results.data.keys()
-    note = "The data was not at hand, so its own statistics are missing."
-    return Table(title, ["Dataset", "Data", *columns.values()], rows, 2, note * bool(lacking))
+    note = "The data was not at hand, so its own statistics are missing." if lacking else ""
+    return Table(title, ["Dataset", "Data", *columns.values()], rows, 2, note)
 
 
 def dataset_features(results: Results) -> Table:

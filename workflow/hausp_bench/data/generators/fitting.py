@@ -13,9 +13,9 @@ import numpy as np
 import yaml
 
 import hausp
-from hausp.internal import Array
+from hausp.internal import Entries, entries_of
 from hausp_bench.data.generators.structured import knots, structured
-from hausp_bench.data.spmf import Entries, entries_of
+from hausp_bench.data.sequences import Array
 from hausp_bench.study.datasets import SIZE, Structure
 
 _KNOTS, _ROUNDS = 8, 30

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import RandomState
 from scipy.optimize import brentq
 
-from hausp.internal import Array
+from hausp.internal import Entries
 from hausp_bench.data.generators.structured import cut_itemsets, plant_unseen, scaled_lengths
-from hausp_bench.data.spmf import Entries
+from hausp_bench.data.sequences import Array
 from hausp_bench.study.datasets import StandIn, Statistics
 
 #: IBM Quest's defaults: the pool of patterns, and the chance that an item of one is left out.

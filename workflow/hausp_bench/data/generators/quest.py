@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import RandomState
 
-from hausp.internal import Array
-from hausp_bench.data.spmf import Entries, ranks_within
+from hausp.internal import Entries
+from hausp_bench.data.sequences import Array, ranks_within
 from hausp_bench.study.datasets import Quest
 
 #: The mean share of a table's row that comes from the row before it.

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.random import RandomState
 from scipy.special import ndtri
 
-from hausp.internal import Array
-from hausp_bench.data.spmf import Entries, ranks_within
+from hausp.internal import Entries
+from hausp_bench.data.sequences import Array, ranks_within
 from hausp_bench.study.datasets import Statistics, Structure
 
 _SCALING_ROUNDS, _TOPICS = 20, 16

@@ -9,8 +9,8 @@ from numpy.random import RandomState
 from scipy.optimize import brentq
 from scipy.special import softmax
 
-from hausp.internal import Array
-from hausp_bench.data.spmf import Entries
+from hausp.internal import Entries
+from hausp_bench.data.sequences import Array
 from hausp_bench.study.datasets import Utilities
 
 

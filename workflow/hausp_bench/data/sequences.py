@@ -1,15 +1,24 @@
-"""Makes a dataset smaller or larger, a whole sequence at a time."""
+"""Picks and repeats whole sequences."""
 
 from __future__ import annotations
 
+from typing import Any, TypeAlias
+
 import numpy as np
 from numpy.random import RandomState
+from numpy.typing import NDArray
 
-from hausp.internal import Array
-from hausp_bench.data.spmf import Entries, ranks_within
+from hausp.internal import Entries
+
+Array: TypeAlias = NDArray[Any]
 
 #: The share of the richest sequences that are never repeated.
 _OUTLIERS = 0.001
+
+
+def ranks_within(sizes: Array) -> Array:
+    """0, 1, ... within each of the groups that have these sizes."""
+    return np.asarray(np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes))
 
 
 def _take(entries: Entries, chosen: Array) -> Entries:
