@@ -17,10 +17,9 @@ from hausp_bench.report import provenance
 from hausp_bench.study.paths import Outputs
 from hausp_bench.study.runs import Answer
 from hausp_bench.study.storage import save_text, slug
-from hausp_bench.tables.comparisons import counts, speedups, stopped
+from hausp_bench.tables.comparisons import counts, fastest, speedups, stopped
 from hausp_bench.tables.formats import Table
 from hausp_bench.tables.latex import as_latex
-from hausp_bench.tables.speedups import standing
 from hausp_bench.tables.summary import dataset_features, dataset_utilities, summary
 
 
@@ -116,7 +115,7 @@ def write_report(results: Results, outputs: Outputs, sections: Sequence[Section]
         stand_ins={
             s.point.dataset: (stand_in_kind(s), s.first.origin) for s in samples if s.stand_in
         },
-        standings=[each for grid in every if (each := standing(grid))],
+        standings=[each for grid in every if (each := fastest(grid))],
         figures=[(file.stem, g.title, file.read_bytes()) for g, file in files if file.is_file()],
         origins=[
             f(results) for f in (provenance.circumstances, provenance.datasets, provenance.miners)
