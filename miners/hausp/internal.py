@@ -18,7 +18,6 @@ from hausp.threshold import Xi, parse_xi, percent, spell_xi
 
 if TYPE_CHECKING:
     from hausp.database import Arrays, arrays
-    from hausp.kernels.layout import Array
     from hausp.results.writers import spreadsheet_safe
     from hausp.spmf.database_writer import Entries, entries_of, write_spmf
     from hausp.sweep import choose_sweep
@@ -29,7 +28,6 @@ __all__ = [
     "DESCRIPTIONS",
     "MINERS",
     "PARAMETERS",
-    "Array",
     "Arrays",
     "Entries",
     "Parameter",
@@ -54,7 +52,6 @@ __all__ = [
 #: The modules that need numpy, and what is taken from each.
 _ON_FIRST_USE = {
     "database": ("Arrays", "arrays"),
-    "kernels.layout": ("Array",),
     "results.writers": ("spreadsheet_safe",),
     "spmf.database_writer": ("Entries", "entries_of", "write_spmf"),
     "sweep": ("choose_sweep",),

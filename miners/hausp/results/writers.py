@@ -21,7 +21,7 @@ from hausp.results.patterns import Decoder, Itemsets, Pattern
 from hausp.search.cursor import Batch
 from hausp.search.spool import Sink
 
-_spell = Kernel("hausp.spmf.writer", "spell_patterns")
+_spell = Kernel("hausp.results.spmf_lines", "spell_patterns")
 
 _NEEDS_QUOTES = re.compile(r'[\x00-\x20"]|\s|^#|^-[12]$')
 _HAS_PUNCTUATION = re.compile(r'[",()→]|^ | $')

@@ -11,25 +11,21 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
 import pytest
 
-import hausp
-from hausp.meter import SampledPeak, watch_peak
 from hausp.registry import MINERS
-from hausp.sweep import choose_sweep
-from hausp.threshold import spell_xi
 from naive import spmf
-from samples import EXPLOSIVE, HAUSP, ROOT, WORKED_EXAMPLE, run, skewed
+from samples import EXPLOSIVE, HAUSP, ROOT, WORKED_EXAMPLE, run
 
 
+@pytest.mark.slow
 def test_patterns_and_stats(save, tmp_path):
-    stats = tmp_path / "stats.json"
-    done = run(HAUSP, "mine", save(spmf(WORKED_EXAMPLE)), "--xi", "12%", "--stats", stats)
+    path = tmp_path / "stats.json"
+    done = run(HAUSP, "mine", save(spmf(WORKED_EXAMPLE)), "--xi", "12%", "--stats", path)
     assert "3 -1 5 -1 #UTIL: 114 #AUTIL: 57" in done.stdout
-    figures = json.loads(stats.read_text())
-    assert figures["patterns"] == len(done.stdout.splitlines()) == 11
-    assert figures["seconds"] == pytest.approx(figures["read_seconds"] + figures["mine_seconds"])
+    stats = json.loads(path.read_text())
+    assert stats["patterns"] == len(done.stdout.splitlines()) == 11
+    assert stats["seconds"] == pytest.approx(stats["read_seconds"] + stats["mine_seconds"])
 
 
 @pytest.mark.parametrize(
@@ -65,6 +61,7 @@ def test_a_timeout_advises_only_what_was_not_tried(save, arguments, advice):
     assert done.stderr.endswith(f"{advice}\n")
 
 
+@pytest.mark.slow
 def test_a_question_answered_as_a_table_and_a_plot(tmp_path):
     question = ["--min-utility", "22.2", "--min-length", "2", "--contains", "mug"]
     output = ["--format", "table", "--plot", tmp_path / "best.png"]
@@ -84,6 +81,7 @@ def test_an_inexact_miner_is_warned_of(save):
 
 
 @pytest.mark.parametrize("limit", [["--timeout", "0.2"], ["--max-patterns", "1000"]])
+@pytest.mark.slow
 def test_a_limit_leaves_the_old_output(save, tmp_path, limit):
     source, out = save(spmf(EXPLOSIVE)), save("old", "out.txt")
     done = run(HAUSP, "mine", source, "--xi", "1%", "-o", out, "--stats", tmp_path / "s", *limit)
@@ -94,18 +92,22 @@ def test_a_limit_leaves_the_old_output(save, tmp_path, limit):
 
 
 @pytest.mark.parametrize("quiet", [[], ["--quiet"]])
+@pytest.mark.slow
 def test_a_terminal_shows_progress_unless_quiet(save, quiet):
-    command = [*HAUSP, "mine", save(spmf(EXPLOSIVE)), "--xi", "1%", "--timeout", "1.5", *quiet]
+    command = [*HAUSP, "mine", save(spmf(EXPLOSIVE)), "--xi", "1%", *quiet]
+    command += ["--timeout", "1.5" if quiet else "60"]
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 100))
     shown = b""
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=terminal) as process:
         os.close(terminal)
         with suppress(OSError):  # How Linux reports that the other end has closed.
-            while text := os.read(screen, 4096):
+            while b"first items" not in shown and (text := os.read(screen, 4096)):
                 shown += text
+        if not quiet:
+            process.terminate()
     os.close(screen)
-    assert process.returncode == 3
+    assert process.returncode == (3 if quiet else -signal.SIGTERM)
     assert (b"first items" in shown) == (not quiet)
 
 
@@ -115,6 +117,7 @@ def test_a_cut_stream_says_so(save):
 
 
 @pytest.mark.parametrize("miner", MINERS)
+@pytest.mark.slow
 def test_ctrl_c_stops_an_endless_search_and_leaves_nothing(save, tmp_path, miner):
     source = save(spmf(EXPLOSIVE))
     command = [*HAUSP, "mine", source, "--xi", "0.1%", "--miner", miner, "-o", tmp_path / "out"]
@@ -163,6 +166,7 @@ def test_mining_an_spmf_file_imports_no_table_or_plotting_library(save):
     assert not any(f" {name}\n" in imports for name in ("matplotlib", "pandas", "pyarrow"))
 
 
+@pytest.mark.slow
 def test_the_first_run_compiles_and_the_second_does_not(save, tmp_path):
     env = os.environ | {"HAUSP_CACHE": str(tmp_path / "cache")}
     arguments = ("mine", save(spmf(WORKED_EXAMPLE)), "--xi", "12%")
@@ -174,47 +178,9 @@ def test_the_first_run_compiles_and_the_second_does_not(save, tmp_path):
 
 def test_stats_describes_and_suggests(save):
     path = save(spmf(WORKED_EXAMPLE))
-    figures = json.loads(run(HAUSP, "stats", path, "--json").stdout)
-    assert [figures[key] for key in ("sequences", "items", "total_utility")] == [3, 7, 300]
+    stats = json.loads(run(HAUSP, "stats", path, "--json").stdout)
+    assert [stats[key] for key in ("sequences", "items", "total_utility")] == [3, 7, 300]
     assert "thresholds to try" in run(HAUSP, "stats", path).stdout
-
-
-def test_an_automatic_sweep_spans_ten_to_thousands(save):
-    database = hausp.read(save(spmf(skewed())))
-    counts = [len(hausp.mine(database, xi)) for xi in choose_sweep(database)]
-    assert counts == sorted(set(counts), reverse=True)
-    assert 1000 <= counts[0] <= 10_000
-    assert 10 <= counts[-1] <= 30
-
-
-def test_the_sweep_has_a_budget_of_work_on_any_number_of_cores(save, monkeypatch):
-    database = hausp.read(save(spmf(skewed())))
-    unhurried, sweeps = choose_sweep(database), []
-    monkeypatch.setattr("hausp.sweep.MAX_WORK", 0)
-    monkeypatch.setattr("hausp.sweep.MAX_PASSES", 20)
-    for cores in (1, 2, 7):
-        monkeypatch.setattr("hausp.sweep.available_cores", lambda cores=cores: cores)
-        sweeps.append(choose_sweep(database))
-    assert sweeps == [sweeps[0]] * 3
-    assert unhurried[0] < sweeps[0][0] < unhurried[-1]
-
-
-@pytest.mark.parametrize(
-    ("database", "sweep"),
-    [(EXPLOSIVE, ["0.02"]), ([[{1: 0}]], ["1"]), ([[{1: 3}, {2: 1}]], ["0.25", "0.5", "0.6"])],
-)
-def test_the_sweep_of_a_degenerate_database(save, database, sweep):
-    assert list(map(spell_xi, choose_sweep(hausp.read(save(spmf(database)))))) == sweep
-
-
-@pytest.mark.parametrize("meter", [watch_peak, SampledPeak])
-def test_a_brief_allocation_is_measured(meter):
-    np.ones(400 * 2**20, np.uint8)  # An earlier, higher peak must not count.
-    peak = meter()
-    block = np.ones(200 * 2**20, np.uint8)
-    time.sleep(0.2 if meter is SampledPeak else 0)
-    del block
-    assert peak.stop() == pytest.approx(200, rel=0.1)
 
 
 def stats_of(path, *arguments):
@@ -224,10 +190,11 @@ def stats_of(path, *arguments):
     return json.loads(stats.read_text())
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_patterns(save):
-    figures = stats_of(save(spmf([EXPLOSIVE[0][:21]])), "--xi", "1%", "--threads", "2")
-    assert figures["patterns"] == 2**21 - 1
-    assert figures["peak_mib"] < 40
+    stats = stats_of(save(spmf([EXPLOSIVE[0][:21]])), "--xi", "1%", "--threads", "2")
+    assert stats["patterns"] == 2**21 - 1
+    assert stats["peak_mib"] < 40
 
 
 EXTREMES = {
@@ -242,8 +209,9 @@ EXTREMES = {
 
 @pytest.mark.parametrize("miner", ["surplus", "hausp-pg"])
 @pytest.mark.parametrize("case", EXTREMES)
+@pytest.mark.slow
 def test_extreme_shapes_need_memory_in_proportion(save, case, miner):
     text, patterns = EXTREMES[case]()
-    figures = stats_of(save(text), "--xi", "25%", "--miner", miner, "--threads", "2")
-    assert figures["patterns"] == patterns
-    assert figures["peak_mib"] < 10 + 50 * len(text) / 2**20
+    stats = stats_of(save(text), "--xi", "25%", "--miner", miner, "--threads", "2")
+    assert stats["patterns"] == patterns
+    assert stats["peak_mib"] < 10 + 50 * len(text) / 2**20

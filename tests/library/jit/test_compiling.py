@@ -91,6 +91,7 @@ def copy(tmp_path):
     return Copy(tmp_path)
 
 
+@pytest.mark.slow
 def test_processes_that_start_together_compile_once(copy):
     outputs = [process.communicate() for process in [copy.start() for _ in range(3)]]
     assert [printed for printed, _ in outputs] == [ANSWER] * 3
@@ -101,6 +102,7 @@ def test_processes_that_start_together_compile_once(copy):
     assert copy.run(BOTH + "; print('numba' in sys.modules)", answer=ANSWER + "False\n") == ""
 
 
+@pytest.mark.slow
 def test_compiling_ahead_leaves_a_measurement_nothing_to_compile(copy):
     ahead = "from hausp.warming import *; compile_ahead(['surplus', 'hausp-pg-published'])"
     assert copy.run(ahead, answer="", HAUSP_PLAIN=1) == ""
@@ -110,6 +112,7 @@ def test_compiling_ahead_leaves_a_measurement_nothing_to_compile(copy):
     assert copy.run(measured, answer="") == ""
 
 
+@pytest.mark.slow
 def test_only_an_edit_of_what_a_kernel_uses_compiles_it_again(copy):
     copy.run()
     copy.edit("surplus/search", "def ", "def  ")
@@ -123,6 +126,7 @@ def test_a_kernel_depends_only_on_files_that_its_name_covers():
         *KERNELS.rglob("*.py"),
         *KERNELS.parent.glob("jit/*.py"),
         *KERNELS.parent.glob("spmf/*.py"),
+        KERNELS.parent / "results/spmf_lines.py",
     ]:
         imported = set()
         for node in ast.walk(ast.parse(path.read_bytes())):
@@ -159,12 +163,14 @@ def test_the_name_covers_numba_and_its_settings(monkeypatch, folder):
         cache._toolchain.cache_clear()
 
 
+@pytest.mark.slow
 def test_a_generic_processor_gets_code_of_its_own(copy):
     host = "; from hausp.jit.linker import host; print(host()[1:])"
     copy.run(BOTH + host, answer=ANSWER + "('generic', '')\n", NUMBA_CPU_NAME="generic")
     assert copy.run().count("compiling") == 2
 
 
+@pytest.mark.slow
 def test_disabling_the_jit_does_not_reach_the_kernels(copy):
     still = "; import numba; print(numba.config.DISABLE_JIT)"
     assert "Warning" not in copy.run(BOTH + still, answer=ANSWER + "1\n", NUMBA_DISABLE_JIT=1)
@@ -173,6 +179,7 @@ def test_disabling_the_jit_does_not_reach_the_kernels(copy):
 @pytest.mark.parametrize(
     "env", [{"NUMBA_BOUNDSCHECK": 1}, {"HAUSP_CHECKED": 1, "NUMBA_BOUNDSCHECK": 0}], ids=str
 )
+@pytest.mark.slow
 def test_bounds_checks_catch_a_negative_index(copy, env):
     messages = copy.run(BOTH + "; second(text, -1)", **env)
     assert messages.splitlines()[-1].startswith("IndexError")
@@ -187,11 +194,13 @@ BREAKAGES = {
 
 
 @pytest.mark.parametrize("breakage", BREAKAGES)
+@pytest.mark.slow
 def test_plain_numba_takes_over_with_one_warning(copy, breakage):
     messages = copy.run(before=BREAKAGES[breakage])
     assert messages.count("HauspWarning") == messages.count("so plain numba runs them") == 1
 
 
+@pytest.mark.slow
 def test_plain_numba_on_request_and_a_faulty_kernel_is_still_an_error(copy):
     messages = copy.run(HAUSP_PLAIN=1)
     assert messages.count("with plain numba") == len(messages.splitlines()) == 2
@@ -200,11 +209,13 @@ def test_plain_numba_on_request_and_a_faulty_kernel_is_still_an_error(copy):
     assert "plain numba runs" not in messages
 
 
+@pytest.mark.slow
 def test_a_numba_that_does_not_start_is_one_line(copy):
     messages = copy.run(before="import sys; sys.modules['numba'] = None", answer="")
     assert messages.splitlines()[-1].startswith("hausp.errors.HauspError: numba is needed")
 
 
+@pytest.mark.slow
 def test_a_hook_that_numba_no_longer_calls_is_noticed(copy):
     moved = (
         "import types, numba.np.arrayobj as a;a.slicing = types.SimpleNamespace(**vars(a.slicing))"
@@ -214,6 +225,7 @@ def test_a_hook_that_numba_no_longer_calls_is_noticed(copy):
     assert "plain numba" not in messages
 
 
+@pytest.mark.slow
 def test_an_unwritable_cache_is_replaced_by_a_private_folder(copy):
     copy.cache.write_text("a file, so that not even root can make a folder in it")
     assert copy.run().count("cannot write to") == 1
@@ -222,6 +234,7 @@ def test_an_unwritable_cache_is_replaced_by_a_private_folder(copy):
 
 
 @posix
+@pytest.mark.slow
 def test_loaded_kernels_survive_a_fork_and_nothing_is_left_held(copy):
     code = f"""
 import threading
@@ -282,7 +295,7 @@ class TestFolders:
         assert [self.fetch(b"new"), self.fetch(b"newer")] == [b"new"] * 2
 
     def test_code_is_not_kept_if_its_source_was_edited_meanwhile(self, tmp_path, monkeypatch):
-        monkeypatch.setattr(cache, "_HERE", tmp_path)
+        monkeypatch.setattr(cache, "_PACKAGES", tmp_path)
         (tmp_path / "edited.py").write_text("1")
         cache.name_for("kernel", ["edited"], None)
         (tmp_path / "edited.py").write_text("2")

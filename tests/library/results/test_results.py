@@ -115,6 +115,7 @@ def test_the_manual_prints_what_it_shows(capsys, monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore::hausp.HauspWarning")
+@pytest.mark.slow
 def test_the_manual_shows_the_answer_on_online_retail(shared, tmp_path):
     path = shared / "datasets/online-retail.csv.gz"
     database = hausp.read(path, returns="net", label="Description")
