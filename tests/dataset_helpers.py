@@ -2,7 +2,7 @@
 
 import hausp
 from hausp_bench.data.prepare import prepare
-from hausp_bench.data.request import request_datasets
+from hausp_bench.data.sources import request_datasets
 from hausp_bench.study.load import load_study
 from hausp_bench.study.paths import data_file
 from samples import write_config

@@ -12,7 +12,7 @@ from hausp_bench.data.generators.fitting import fit, traits
 from hausp_bench.data.generators.structured import structured
 from hausp_bench.data.generators.utilities import profit_chances
 from hausp_bench.data.prepare import prepare
-from hausp_bench.data.request import request_datasets
+from hausp_bench.data.sources import request_datasets
 from hausp_bench.study.datasets import Structure, Utilities
 from hausp_bench.study.load import load_study
 from hausp_bench.study.paths import data_file
@@ -58,6 +58,7 @@ def test_quest_is_no_stand_in_and_more_sequences_only_add_to_the_end(folder, cap
     assert "STAND-IN" not in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_quest_plants_patterns(folder):
     """Of 10,000 items, no three would come together in a tenth of the sequences by chance."""
     get({"quest": {"sequences": 500, "patterns": 20}})
@@ -81,6 +82,7 @@ def test_each_number_raises_its_trait(name):
     assert high > 1.3 * low + 0.02
 
 
+@pytest.mark.slow
 def test_a_fitted_structure_has_the_files_traits(folder):
     get({"stand_in": {"structure": STRUCTURE.model_dump(mode="json"), "like": SIZE}})
     database = hausp.read(data_file("D"))
@@ -105,6 +107,7 @@ def test_the_first_releases_generators_give_the_same_bytes(shipped, preset, name
 @pytest.mark.parametrize(
     "name", ["Sign", "Bible", "Kosarak10K", "Leviathan", "Yoochoose", "Syn10K", "Syn80K"]
 )
+@pytest.mark.slow
 def test_generated_stand_ins_have_the_published_size(shipped, name):
     dataset, made = shipped(name)
     assert made.source == "generated"
@@ -123,18 +126,21 @@ REAL_COUNTS = [
 
 
 @pytest.mark.parametrize(("name", "xi", "average", "total"), REAL_COUNTS)
+@pytest.mark.slow
 def test_generated_stand_ins_give_about_the_real_counts(shipped, name, xi, average, total):
     shipped(name)
     assert 1 / 5 < count(data_file(name), xi, "hausp-pg") / average < 5
     assert 1 / 5 < count(data_file(name), xi, "husp-sp") / total < 5
 
 
+@pytest.mark.slow
 def test_the_shipped_structure_is_the_fitted_one(shipped, shared):
     dataset, _ = shipped("Sign")
     assert fit(hausp.read(shared / "datasets/SIGN.txt")) == dataset.stand_in.structure
 
 
 @pytest.mark.parametrize("name", ["Bible", "Yoochoose", "Syn80K"])
+@pytest.mark.slow
 def test_relatives_have_the_published_statistics(shipped, shared, monkeypatch, name):
     monkeypatch.setenv("HAUSP_DATA", str(shared / "datasets"))
     dataset, made = shipped(name)

@@ -17,9 +17,8 @@ from hausp_bench.data.generators.quest import quest
 from hausp_bench.data.generators.structured import structured
 from hausp_bench.data.generators.utilities import with_utilities
 from hausp_bench.data.prepared import Prepared, Source
-from hausp_bench.data.request import Stamp
 from hausp_bench.data.sequences import resized
-from hausp_bench.data.sources import verify
+from hausp_bench.data.sources import Stamp, verify
 from hausp_bench.study.datasets import (
     Dataset,
     File,
