@@ -12,7 +12,7 @@ from hausp_bench.analysis.answers import with_answers
 from hausp_bench.analysis.results import Results
 from hausp_bench.analysis.runs_csv import write_runs
 from hausp_bench.data.prepare import prepare
-from hausp_bench.data.request import request_datasets
+from hausp_bench.data.sources import request_datasets
 from hausp_bench.measuring.blocks import measure_in_turns
 from hausp_bench.measuring.fingerprints import build
 from hausp_bench.measuring.locks import claim_folder
