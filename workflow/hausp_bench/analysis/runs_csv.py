@@ -24,10 +24,6 @@ def _guarded(cell: object) -> object:
     return f"'{cell}" if cell.startswith("'") else spreadsheet_safe(cell)
 
 
-def unguarded(cell: str) -> str:
-    return cell.removeprefix("'")
-
-
 def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_guarded, r) for r in (header, *rows))
@@ -56,7 +52,7 @@ def write_runs(runs: Iterable[Run], path: Path) -> None:
 def _run(header: Sequence[str], cells: Sequence[str], decimal_comma: bool) -> Run:
     if len(cells) != len(header):
         raise InputError(f"{len(cells)} fields, where the header has {len(header)}")
-    row = {name: unguarded(cell.strip()) for name, cell in zip(header, cells, strict=True)}
+    row = {name: cell.strip().removeprefix("'") for name, cell in zip(header, cells, strict=True)}
 
     def number(text: str) -> str:
         is_number = re.fullmatch(r"-?\d*,\d+([eE][+-]?\d+|\s*%)?", text)

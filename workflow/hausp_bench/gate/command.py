@@ -34,24 +34,22 @@ def _at_least(least: float) -> Callable[[str], float]:
     return number
 
 
-def _judge(base: Path, new: Path, arguments: argparse.Namespace) -> int:
+def _compare(arguments: argparse.Namespace) -> int:
     from hausp_bench.analysis.runs_csv import read_runs
     from hausp_bench.gate.compare import compare, show
 
     tolerances = Tolerances(*(getattr(arguments, name) for name in Tolerances._fields))
-    comparison = compare(read_runs(base), read_runs(new), tolerances)
+    comparison = compare(read_runs(arguments.base), read_runs(arguments.new), tolerances)
     print(show(comparison, markdown=arguments.markdown))
     return 1 if comparison.regressions else 0
-
-
-def _compare(arguments: argparse.Namespace) -> int:
-    return _judge(arguments.base, arguments.new, arguments)
 
 
 def _revisions(arguments: argparse.Namespace) -> int:
     from hausp_bench.gate.revisions import measure_revisions
 
-    return _judge(*measure_revisions(arguments.base, arguments.new, arguments.preset), arguments)
+    tables = measure_revisions(arguments.base, arguments.new, arguments.preset)
+    arguments.base, arguments.new = tables
+    return _compare(arguments)
 
 
 def _add_options(parser: argparse.ArgumentParser) -> None:

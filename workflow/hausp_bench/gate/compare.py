@@ -100,29 +100,20 @@ def _by_repeat(samples: Sequence[Sample], metric: Metric) -> Mean:
     return trimmed_mean(map(statistics.fmean, repeats))
 
 
-def _level(samples: Sequence[Sample], metric: Metric) -> float:
-    return math.exp(
-        statistics.fmean(statistics.median(s.logs(metric.name).values()) for s in samples)
-    )
-
-
 def _change(pairs: Sequence[Pair], metric: Metric) -> Change:
     """Geometric means. A slowdown of all a miner's points shows here when no single one can."""
     judged = [p for p in pairs if min(len(side.values(metric.name)) for side in p) >= FEWEST_PAIRS]
     if not judged or metric.exact:
-        [(before, after), *others] = pairs
-        return Change() if others else Change(before.median(metric.name), after.median(metric.name))
-    base, new = zip(*judged, strict=True)
+        was, now = (side.median(metric.name) for side in pairs[0])
+        return Change(was, now) if len(pairs) == 1 else Change()
+    name, (base, new) = metric.name, zip(*judged, strict=True)
     if all(in_turns(*pair) for pair in judged):
-        rise = average(
-            [
-                difference(after.logs(metric.name), before.logs(metric.name))
-                for before, after in judged
-            ]
-        )
+        rise = average([difference(b.logs(name), a.logs(name)) for a, b in judged])
     else:  # Apart, the points of one table share its drift, so they are no independent evidence.
         rise = weighted_sum([_by_repeat(new, metric), _by_repeat(base, metric)], [1, -1])
-    return Change(_level(base, metric), _level(new, metric), rise)
+    medians = ([statistics.median(s.logs(name).values()) for s in side] for side in (base, new))
+    before, after = (math.exp(statistics.fmean(side)) for side in medians)
+    return Change(before, after, rise)
 
 
 def _point(base: Sample, new: Sample) -> Line:
@@ -203,12 +194,9 @@ def compare(base: Sequence[Run], new: Sequence[Run], tolerances: Tolerances) -> 
 def _row(line: Line) -> list[str]:
     verdicts = [f"REGRESSION: {what}" for what in line.regressions] + line.remarks
     cells = [line.name, "; ".join(verdicts) or "ok"]
-    for metric in _JUDGED:
-        change = line.changes[metric]
-        cells += [
-            *(number(value, metric.decimals or 0) for value in (change.before, change.after)),
-            number(change.ratio, 2),
-        ]
+    for metric, change in line.changes.items():
+        cells += [number(value, metric.decimals or 0) for value in (change.before, change.after)]
+        cells.append(number(change.ratio, 2))
     return cells
 
 
