@@ -8,7 +8,7 @@ import pytest
 
 from hausp_bench.measuring.plan import Task
 from hausp_bench.measuring.progress import Elsewhere, seconds_left
-from hausp_bench.measuring.rounds import ATTEMPTS, Track, measure_block
+from hausp_bench.measuring.rounds import ATTEMPTS, PointRuns, measure_block
 from hausp_bench.stats.samples import by_point, in_turns, ratio
 from hausp_bench.study.experiments import Limits, Repeats
 from hausp_bench.study.points import Point
@@ -28,7 +28,7 @@ def track(miner, seconds=0.1, noise=0.0, repeats=None, calls=None, **columns):
 
     repeats = Repeats.model_validate(repeats or {})
     about = {"keywords": {}, "name": miner, "limits": Limits(), "experiments": ()}
-    return Track(Task(point=Point("D", miner, "1%"), repeats=repeats, **about), take)
+    return PointRuns(Task(point=Point("D", miner, "1%"), repeats=repeats, **about), take)
 
 
 def measured(*tracks):

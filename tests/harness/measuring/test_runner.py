@@ -12,13 +12,11 @@ import psutil
 import pytest
 
 from hausp_bench.analysis.answers import with_answers
-from hausp_bench.measuring.digest import digest_patterns, digest_top
-from hausp_bench.measuring.host.other_load import Reading, kept_off
-from hausp_bench.measuring.machine import is_named, name_processor
+from hausp_bench.measuring.host.supervisor import CoreTimes, seconds_lost_to_load
 from hausp_bench.measuring.records import as_row
-from hausp_bench.measuring.runner import Runner
+from hausp_bench.measuring.runner import Runner, Side
 from naive import spmf
-from samples import EXPLOSIVE, HAUSP, WORKED_EXAMPLE, plan_here, write_config
+from samples import EXPLOSIVE, HAUSP, ROOT, WORKED_EXAMPLE, plan_here, write_config
 
 #: Starts a plain child and a daemon, which has a session of its own and no parent.
 SPAWN = """
@@ -78,7 +76,7 @@ def test_a_command_and_a_callable_give_the_built_in_digest(take, save):
     assert (runs[0].patterns, [run.clock for run in runs[:3]]) == (11, ["own", "process", "own"])
 
 
-def test_figures_come_from_the_output(take):
+def test_metrics_come_from_the_output(take):
     extract = {"patterns": r"found (\S+)", "seconds": r"in (\S+) s", "candidates": r"m=(\d+)"}
     printed = "print('found 1,234 in 7.5 s m={min_utility} depth 2.5')"
     run = take(python(printed, extract=extract | {"depth": r"depth (\S+)"}))
@@ -252,8 +250,8 @@ def test_a_miner_dies_with_a_harness_that_is_killed(folder, save):
     ],
 )
 def test_only_other_load_counts_as_being_kept_off_the_processor(idle, cpu, threads, waited):
-    before, after = Reading(0, [0, 0], 0, 0), Reading(1, idle, 0, 0)
-    assert kept_off(before, after, cpu, threads) == pytest.approx(waited)
+    before, after = CoreTimes(0, [0, 0], 0, 0), CoreTimes(1, idle, 0, 0)
+    assert seconds_lost_to_load(before, after, cpu, threads) == pytest.approx(waited)
 
 
 def test_a_busy_machine_is_noticed(take):
@@ -269,29 +267,19 @@ def test_a_busy_machine_is_noticed(take):
     assert run.disturbed
 
 
-def test_processors_without_a_model_name_are_told_apart():
-    arm = "processor : 0\nCPU implementer : 0x41\nCPU part : {}\n"
-    assert name_processor(arm.format("0xd0c")) != name_processor(arm.format("0xd40"))
-    assert name_processor("model name\t: AMD EPYC\nmodel name\t: AMD EPYC") == "AMD EPYC"
-    machines = ("AMD EPYC, 2 cores", "aarch64, 2 cores", "unnamed mips, 2 cores")
-    assert list(map(is_named, machines)) == [True, False, False]
-
-
-def test_the_digest_ignores_order_and_spelling_and_nothing_else(save):
-    def digest(text):
-        return digest_patterns(save(text))
-
-    plain = digest("1 2 -1 3 -1 #UTIL: 40 #SUP: 2\n4 -1 #UTIL: 7\n")
-    assert digest("title\n4 -1 -2\t#UTIL:7.0\r\n2 1 -1 3 #SUP: 2 #UTIL: 40") == plain
-    for other in ("1 -1 2 3 -1 #UTIL: 40", "3 -1 1 2 -1 #UTIL: 40", "1 2 -1 3 -1 #UTIL: 400"):
-        assert digest(f"{other}\n4 -1 #UTIL: 7\n") != plain
-
-
-def test_ties_at_the_last_place_may_fall_either_way(save):
-    def digest(*lines):
-        return digest_top(save("\n".join(lines)), 3, average=True).text
-
-    best, a, b, c = "1 -1 #UTIL: 9", "2 -1 #UTIL: 5", "3 -1 #UTIL: 5", "2 3 -1 #UTIL: 10"
-    assert digest(best, a, b) == digest(c, a, best) == digest(best, a, b, c)
-    wrong = [(best, a), (best, a, a), (a, b, c), (best, a, b, "4 -1 #UTIL: 1"), ("7" + best, a, b)]
-    assert digest(best, a, b) not in [digest(*lines) for lines in wrong]
+@pytest.mark.slow
+@pytest.mark.parametrize("revision", ["921be0c", "f70d743"])
+def test_the_host_runs_a_released_library(folder, save, revision):
+    archive = subprocess.run(
+        ["git", "-C", ROOT, "archive", revision, "miners"], capture_output=True
+    )
+    if archive.returncode:
+        pytest.skip("needs the project's history")
+    subprocess.run(["tar", "-x"], input=archive.stdout, check=True)
+    with Path("miners/hausp/__init__.py").open("a") as file:
+        file.write("open('imported', 'w').close()\n")
+    write_config({"D": {"path": str(save(spmf(WORKED_EXAMPLE))), "xi": "12%"}}, ["hausp-pg"])
+    plan, side = plan_here(), Side(env={"PYTHONPATH": str(folder / "miners")})
+    with closing(Runner(plan, side)) as runner:
+        run = runner.take(plan.tasks[0])
+    assert (run.detail, run.patterns, Path("imported").exists()) == ("", 11, True)

@@ -1,4 +1,4 @@
-"""Fills in a command's template, and picks figures out of what it printed."""
+"""Fills in a command's template, and picks metrics out of what it printed."""
 
 from __future__ import annotations
 
@@ -44,17 +44,17 @@ def _number(key: str, text: str) -> float:
     return int(digits) if key in _COUNTS else float(digits)
 
 
-def extract_figures(extract: Mapping[str, str], text: str) -> dict[str, float]:
+def extract_metrics(extract: Mapping[str, str], text: str) -> dict[str, float]:
     """The last match of each expression. Raises ValueError if one is missing or no number."""
-    figures: dict[str, float] = {}
+    metrics: dict[str, float] = {}
     for key, expression in extract.items():
         found = re.findall(expression, text, re.MULTILINE)
         if not found:
             raise ValueError(f"extract.{key} matches nothing in the output")
         try:
-            figures[key] = _number(key, found[-1].strip())
+            metrics[key] = _number(key, found[-1].strip())
         except ValueError:
             raise ValueError(f"extract.{key} matches {found[-1]!r:.40}, not a number") from None
-        if not 0 <= figures[key] < math.inf:
+        if not 0 <= metrics[key] < math.inf:
             raise ValueError(f"extract.{key} matches {found[-1]!r:.40}, which is out of range")
-    return figures
+    return metrics

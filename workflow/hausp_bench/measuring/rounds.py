@@ -25,7 +25,7 @@ def _mirrored(number: int) -> float:
 
 
 @dataclass(eq=False)
-class Track:
+class PointRuns:
     """The runs of one point by one version of the code."""
 
     task: Task
@@ -75,38 +75,41 @@ class Track:
         self.needs = 0 if self.failed else max(0, self.needs - 1)
 
 
-def update_needs(tracks: Sequence[Track]) -> None:
-    for track, sample in zip(tracks, samples_of(track.runs for track in tracks), strict=True):
-        repeats, made, time = track.task.repeats, len(track.runs), sample.typical("seconds")
+def update_needs(points: Sequence[PointRuns]) -> None:
+    for point, sample in zip(points, samples_of(point.runs for point in points), strict=True):
+        repeats, made, time = point.task.repeats, len(point.runs), sample.typical("seconds")
         enough = made if time.is_within(repeats.precision) else made + 1
         if enough > made and time.bounded:  # An interval narrows with the root of the runs.
             excess = math.log(time.high / time.value) / math.log1p(repeats.precision)
             enough = max(enough, math.ceil(made * excess**2))
-        track.needs = max(0, min(max(enough, repeats.min), track.quota) - made)
+        point.needs = max(0, min(max(enough, repeats.min), point.quota) - made)
 
 
-def _shuffled(tracks: Sequence[Track]) -> list[Track]:
+def _shuffled(points: Sequence[PointRuns]) -> list[PointRuns]:
     """At random, but with a question's rivals together and a point's versions back to back."""
     place: dict[Point | Question, float] = {}
-    for track in tracks:
-        place[track.task.point], place[track.task.point.question] = random.random(), random.random()
+    for point in points:
+        place[point.task.point], place[point.task.point.question] = random.random(), random.random()
     return sorted(
-        tracks, key=lambda t: (place[t.task.point.question], place[t.task.point], random.random())
+        points, key=lambda p: (place[p.task.point.question], place[p.task.point], random.random())
     )
 
 
-def measure_block(tracks: Sequence[Track]) -> Iterator[Track]:
-    """Yields a track whenever it has gained a run. Those that came complete are left alone."""
-    update_needs(tracks)
-    unfinished, sitting = [track for track in tracks if track.needs], os.urandom(4).hex()
+def measure_block(points: Sequence[PointRuns]) -> Iterator[PointRuns]:
+    """Yields a point whenever it has gained a run. Those that came complete are left alone."""
+    update_needs(points)
+    unfinished, sitting = [point for point in points if point.needs], os.urandom(4).hex()
     for number in count():
-        if not any(track.needs for track in unfinished):
+        if not any(point.needs for point in unfinished):
             return
-        due = [track for track in unfinished if track.is_due(number)]
-        if any(track.needs for track in due):
-            points = {track.task.point for track in due}
-            for track in _shuffled([t for t in unfinished if t.task.point in points]):
-                if not track.failed and len(track.runs) < track.task.repeats.max:
-                    track.measure(f"r{sitting}-{number + 1}")
-                    yield track
-            update_needs(tracks)
+        due = [point for point in unfinished if point.is_due(number)]
+        if any(point.needs for point in due):
+            wanted = {point.task.point for point in due}
+            for point in _shuffled([p for p in unfinished if p.task.point in wanted]):
+                if not point.failed and len(point.runs) < point.task.repeats.max:
+                    point.measure(f"r{sitting}-{number + 1}")
+                    yield point
+            update_needs(points)
+
+
+Track = PointRuns  # Until its importers have moved.

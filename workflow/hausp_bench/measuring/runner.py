@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from hausp.internal import PARAMETERS, spell_xi
-from hausp_bench.measuring.command_miners import extract_figures, fill_template
+from hausp_bench.measuring.command_miners import extract_metrics, fill_template
 from hausp_bench.measuring.digest import Digest, digest_patterns, digest_top
 from hausp_bench.measuring.host import messages
 from hausp_bench.measuring.host.client import Host
-from hausp_bench.measuring.host.messages import Ending, Job
+from hausp_bench.measuring.host.messages import Exit, Job
 from hausp_bench.measuring.machine import describe_machine
 from hausp_bench.measuring.plan import Plan, Task
 from hausp_bench.study.metrics import METRICS
@@ -104,27 +104,25 @@ class Runner:
             return {"answer": Answer.DIFFERS, "detail": "it wrote no {output}, and gave no count"}
         return {}
 
-    def _outcome(
-        self, task: Task, miner: MinerConfig, folder: Path, ending: Ending
-    ) -> dict[str, Any]:
+    def _outcome(self, task: Task, miner: MinerConfig, folder: Path, ended: Exit) -> dict[str, Any]:
         """The columns that tell how it went. Raises ValueError or OSError for a crash."""
-        if ending.limit:
-            return {"status": ending.limit}
+        if ended.limit:
+            return {"status": ended.limit}
         printed = _tail(folder / messages.LOG)
-        if ending.code:
-            how = f"exit code {ending.code}" if ending.code > 0 else f"signal {-ending.code}"
+        if ended.code:
+            how = f"exit code {ended.code}" if ended.code > 0 else f"signal {-ended.code}"
             raise ValueError(": ".join([how, *printed.strip().splitlines()[-1:]]))
         if miner.command:
-            figures = {k: getattr(ending, k) for k in ("seconds", "cpu_seconds", "peak_mib")}
-            figures |= extract_figures(miner.extract, printed)
+            metrics = {k: getattr(ended, k) for k in ("seconds", "cpu_seconds", "peak_mib")}
+            metrics |= extract_metrics(miner.extract, printed)
         else:
-            figures = json.loads((folder / messages.FIGURES).read_bytes())
-            if ending.together_mib and (before := figures.get("together_mib")):
-                figures["peak_mib"] = max(figures["peak_mib"], ending.together_mib - before)
+            metrics = json.loads((folder / messages.STATS).read_bytes())
+            if ended.together_mib and (before := metrics.get("together_mib")):
+                metrics["peak_mib"] = max(metrics["peak_mib"], ended.together_mib - before)
         return {
             "status": Status.OK,
-            **metric_columns({k: v for k, v in figures.items() if k in (*METRICS, *miner.extract)}),
-            **self._answer(task, miner, folder, figures.get("patterns")),
+            **metric_columns({k: v for k, v in metrics.items() if k in (*METRICS, *miner.extract)}),
+            **self._answer(task, miner, folder, metrics.get("patterns")),
         }
 
     def take(self, task: Task) -> Run:
@@ -133,12 +131,14 @@ class Runner:
         host, columns = self._host(miner), dict[str, Any]()
         folder = host.scratch()
         try:
-            ending = host.run(self._job(task, miner, folder))
-            slowed = ending.kept_off > max(_DISTURBING_SECONDS, _DISTURBING_SHARE * ending.seconds)
-            columns |= {"wall_seconds": ending.seconds, "disturbed": slowed}
+            ended = host.run(self._job(task, miner, folder))
+            slowed = ended.lost_seconds > max(
+                _DISTURBING_SECONDS, _DISTURBING_SHARE * ended.seconds
+            )
+            columns |= {"wall_seconds": ended.seconds, "disturbed": slowed}
             log = plan.study.outputs.logs / "runs" / f"{task.name}.log"
             save_text(log, _tail(folder / messages.LOG))
-            columns |= self._outcome(task, miner, folder, ending)
+            columns |= self._outcome(task, miner, folder, ended)
         except (OSError, ValueError) as error:
             columns |= {"status": Status.CRASH, "detail": str(error)[:300]}
         return Run(

@@ -13,7 +13,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from hausp_bench.measuring.host.messages import Ending, Job
+from hausp_bench.measuring.host.messages import Exit, Job
 
 #: Forks of one host share its layout in memory and its hash seed, and that luck would not average
 #: out. So a host is replaced once its runs have taken this many times as long as its start.
@@ -54,7 +54,7 @@ class Host:
             )
         self._log = log_path.open("rb")  # It stays readable after the host has removed it.
 
-    def run(self, job: Job) -> Ending:
+    def run(self, job: Job) -> Exit:
         """Raises OSError if the host itself dies."""
         assert self._process and self._process.stdin and self._process.stdout
         asked = time.perf_counter()
@@ -64,12 +64,12 @@ class Host:
             last = self._log.read().decode(errors="replace").strip().splitlines()[-1:]
             self.close()
             raise OSError(": ".join(["the process that supervised it died", *last]))
-        ending = Ending(*json.loads(line))
-        self._running += ending.seconds
+        ended = Exit(*json.loads(line))
+        self._running += ended.seconds
         if job.target not in self._targets:
             self._targets.add(job.target)
-            self._starting += time.perf_counter() - asked - ending.seconds
-        return ending
+            self._starting += time.perf_counter() - asked - ended.seconds
+        return ended
 
     def close(self) -> None:
         if process := self._process:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, Literal, NamedTuple
 
 #: A job's files, in its folder. All of them count towards the limit on output.
-OUTPUT, FIGURES, LOG = "out.txt", "figures.json", "log"
+OUTPUT, STATS, LOG = "out.txt", "stats.json", "log"
 
 
 class Job(NamedTuple):
@@ -22,7 +22,7 @@ class Job(NamedTuple):
     output_mib: float
 
 
-class Ending(NamedTuple):
+class Exit(NamedTuple):
     #: The status of the limit that stopped it, if any.
     limit: str | None
     code: int
@@ -33,4 +33,4 @@ class Ending(NamedTuple):
     #: The peak while it was several processes; for a fork of the host, with the host.
     together_mib: float
     #: For how long other load kept it off the processor.
-    kept_off: float
+    lost_seconds: float

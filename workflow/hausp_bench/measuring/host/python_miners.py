@@ -18,14 +18,24 @@ from typing import Any
 import psutil
 
 from hausp.meter import MIB, watch_peak
-from hausp_bench.measuring.host.messages import FIGURES, OUTPUT, Job
-from hausp_bench.measuring.host.process_tree import shared_out_mib
+from hausp_bench.measuring.host.messages import OUTPUT, STATS, Job
+from hausp_bench.measuring.host.processes import proportional_mib
 
 
 def _hausp_mine(*words: object) -> None:
-    from hausp.cli import build_parser, commands
+    """Through the command's entry point, which every revision of the library has."""
+    from hausp.cli import main
 
-    commands.mine(build_parser().parse_args(["mine", *map(str, words)]))
+    arguments, on_terminate = sys.argv, signal.getsignal(signal.SIGTERM)
+    sys.argv = ["hausp", "mine", *map(str, words)]
+    try:
+        main()
+    except SystemExit as stop:
+        if stop.code:
+            raise
+    finally:
+        sys.argv = arguments
+        signal.signal(signal.SIGTERM, on_terminate)
 
 
 def _import_callable(target: str) -> Callable[..., Any]:
@@ -93,7 +103,7 @@ def _cpu_seconds() -> float:
 def _call(job: Job) -> None:
     function, (source, xi) = _import_callable(job.target), job.words
     me = psutil.Process()
-    together = shared_out_mib([me, psutil.Process(os.getppid()), *_descendants()])
+    together = proportional_mib([me, psutil.Process(os.getppid()), *_descendants()])
     resident, cpu_started = me.memory_info().rss / MIB, _cpu_seconds()
     earlier_child = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
     # The alarm's default action ends the process, even in code that never returns to Python.
@@ -106,29 +116,24 @@ def _call(job: Job) -> None:
             file.write(f"{itemsets}#UTIL: {utility}\n")
     seconds, own_peak = time.perf_counter() - started, peak.stop()
     signal.setitimer(signal.ITIMER_REAL, 0)
-    # Samples may miss a child's peak. The kernel's figure cannot, but it includes its parent's.
+    # Samples may miss a child's peak. The kernel's record cannot, but it includes its parent's.
     child = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
     child_peak = child / 1024 - resident if child > earlier_child and sys.platform == "linux" else 0
-    figures = {
+    metrics = {
         "seconds": seconds,
         "cpu_seconds": max(0, _cpu_seconds() - cpu_started),
         "peak_mib": max(own_peak, child_peak),
         "together_mib": together,
     }
     if hasattr(result, "candidates"):
-        figures["candidates"] = int(result.candidates)
-    Path(job.folder, FIGURES).write_text(json.dumps(figures))
+        metrics["candidates"] = int(result.candidates)
+    Path(job.folder, STATS).write_text(json.dumps(metrics))
 
 
 def measure(job: Job) -> None:
-    """Leaves the patterns and the figures in the job's folder, or dies of SIGALRM at the limit."""
+    """Leaves the patterns and the metrics in the job's folder."""
     if job.kind == "callable":
         _call(job)
-        return
-    from hausp.errors import LimitError
-
-    files = ("-o", Path(job.folder, OUTPUT), "--stats", Path(job.folder, FIGURES))
-    try:
+    else:
+        files = ("-o", Path(job.folder, OUTPUT), "--stats", Path(job.folder, STATS))
         _hausp_mine(*job.words, "--miner", job.target, "--timeout", job.seconds, *files)
-    except LimitError:
-        signal.raise_signal(signal.SIGALRM)

@@ -1,0 +1,164 @@
+"""Starts a run in a session of its own, and follows every process that it starts in turn."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import psutil
+
+from hausp.meter import MIB
+from hausp_bench.measuring.host.messages import LOG, Job
+
+_CHILD_SUBREAPER, _THP_DISABLE = 36, 41
+#: The kernel's peak for a process includes that of the one it was forked from. So a command is
+#: forked from a shell, which is tiny; the shell ends, and the host adopts the command.
+_ADOPTED = 'exec 3<&0; (read -r _ <&3 && exec "$@" 3<&- >&2) & echo $!'
+_DIRECT = 'echo $$; read -r _ && exec "$@" </dev/null >&2'
+
+
+def _switch_on(option: int) -> bool:
+    """A setting of a Linux process. Returns whether it took."""
+    if sys.platform != "linux":
+        return False
+    return not ctypes.CDLL(None).prctl(option, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+
+
+@cache
+def adopt_orphans() -> bool:
+    """Become the parent of any descendant whose own has ended, so that none can slip away."""
+    return _switch_on(_CHILD_SUBREAPER)
+
+
+def refuse_huge_pages() -> None:
+    """For all descendants too. Whether a run gets them is chance, and moves its peak by MiBs."""
+    _switch_on(_THP_DISABLE)
+
+
+def start_command(job: Job) -> tuple[int, float]:
+    """Returns its process id, and the clock at its start."""
+    with Path(job.folder, LOG).open("wb") as log:
+        shell = subprocess.Popen(
+            ["/bin/sh", "-c", _ADOPTED if adopt_orphans() else _DIRECT, "sh", *job.words],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            start_new_session=True,
+        )
+    assert shell.stdin and shell.stdout
+    with shell.stdin, shell.stdout:
+        pid = int(shell.stdout.readline())
+        if pid != shell.pid:
+            shell.wait()
+        shell.returncode = 0  # From here on, the process tree does all the waiting.
+        shell.stdin.write(b"\n")
+        return pid, time.perf_counter()
+
+
+def start_fork(job: Job, action: Callable[[Job], None], host_files: list[int]) -> tuple[int, float]:
+    sys.stdout.flush()
+    started = time.perf_counter()
+    if pid := os.fork():
+        return pid, started
+    code = 1
+    try:
+        os.setsid()
+        signal.set_wakeup_fd(-1)
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        for descriptor in host_files:
+            os.close(descriptor)
+        with Path(job.folder, LOG).open("wb") as log:
+            for descriptor in (1, 2):
+                os.dup2(log.fileno(), descriptor)
+        action(job)
+        code = 0
+    except SystemExit as stop:
+        code = stop.code if isinstance(stop.code, int) else 1
+        print(stop.code if isinstance(stop.code, str) else "", file=sys.stderr)
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        try:
+            sys.stdout.flush()
+        finally:
+            os._exit(code)
+
+
+def proportional_mib(processes: Iterable[psutil.Process]) -> float:
+    """Their memory, with a page that several of them share counted once."""
+    total = 0
+    for process in processes:
+        with suppress(psutil.Error):
+            memory = process.memory_full_info()
+            total += getattr(memory, "pss", memory.uss)
+    return total / MIB
+
+
+class ProcessTree:
+    """Every child of this process belongs, as the host runs one program at a time."""
+
+    def __init__(self, *, forked: bool) -> None:
+        self._seen, self._members = set(psutil.pids()), dict[int, psutil.Process]()
+        #: A fork shares pages with the host, and their sum is steady only with the host in it.
+        self._host = [psutil.Process()] if forked else []
+        self.leader = 0
+        #: The leader's exit code, once it has one.
+        self.code: int | None = None
+        self.peak_mib = self.together_mib = self.cpu_seconds = 0.0
+        #: The kernel's own record for the largest process, which misses no moment.
+        self.largest_kib = 0
+
+    def _alive(self) -> list[psutil.Process]:
+        now, host = set(psutil.pids()), os.getpid()
+        for pid in sorted(now - self._seen):
+            with suppress(psutil.Error, OSError):
+                process = psutil.Process(pid)
+                if process.ppid() in (host, *self._members):
+                    self._members[pid] = process
+        self._seen = now
+        self._members = {pid: process for pid, process in self._members.items() if pid in now}
+        return list(self._members.values())
+
+    def sample(self) -> None:
+        members = self._alive()
+        for process in members:
+            with suppress(psutil.Error):
+                self.peak_mib = max(self.peak_mib, process.memory_info().rss / MIB)
+        if len(members) > 1 and (now := proportional_mib(members + self._host)) > self.together_mib:
+            # A sum errs high if a member starts or ends during it, so a record must be seen twice.
+            again = proportional_mib(self._alive() + self._host)
+            self.together_mib = max(self.together_mib, min(now, again))
+            self.peak_mib = max(self.peak_mib, self.together_mib)
+
+    def reap(self) -> bool:
+        """Collect the children that have ended. Returns whether any is left."""
+        try:
+            while (ended := os.wait4(-1, os.WNOHANG))[0]:
+                pid, status, usage = ended
+                self.cpu_seconds += usage.ru_utime + usage.ru_stime
+                self.largest_kib = max(self.largest_kib, usage.ru_maxrss)
+                if pid == self.leader:
+                    self.code = os.waitstatus_to_exitcode(status)
+        except ChildProcessError:
+            return False
+        return True
+
+    def end(self) -> None:
+        """Kill every member, again and again while any is still starting others."""
+        if self.leader:
+            with suppress(OSError):
+                os.killpg(self.leader, signal.SIGKILL)
+        while self.reap():
+            for process in psutil.Process().children(recursive=True):
+                with suppress(psutil.Error):
+                    process.kill()
+            time.sleep(0.001)

@@ -1,0 +1,121 @@
+"""Holds one run to its limits on time, memory and output, and notices other load."""
+
+from __future__ import annotations
+
+import os
+import select
+import signal
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from hausp.meter import MIB
+from hausp_bench.measuring.host.messages import Exit, Job
+from hausp_bench.measuring.host.processes import ProcessTree, adopt_orphans
+
+#: What a program that times itself may take on top of the limit, to import and compile.
+START_UP_SECONDS = 180
+#: The exit code of `hausp mine` at its timeout.
+_OVER_LIMIT = 3
+#: Samples start close together, to see a short program, and thin out to leave it the machine.
+_SHORTEST_GAP, _LONGEST_GAP, _SAMPLES_PER_LIFE = 0.002, 0.05, 50
+_PAUSE_PER_SAMPLING = 10
+#: The system counts each core's idle time in steps this long.
+_TICK = 0.01
+
+
+class CoreTimes(NamedTuple):
+    clock: float
+    #: For each core that this process may use.
+    idle: list[float]
+    #: What the hypervisor gave to other machines.
+    stolen: float
+    own_cpu: float
+
+
+def read_core_times() -> CoreTimes:
+    cores = psutil.cpu_times(percpu=True)
+    if hasattr(os, "sched_getaffinity"):
+        allowed = os.sched_getaffinity(0)
+        cores = [core for number, core in enumerate(cores) if number in allowed] or cores
+    idle = [core.idle + getattr(core, "iowait", 0) for core in cores]
+    stolen = sum(getattr(core, "steal", 0) for core in cores)
+    return CoreTimes(time.perf_counter(), idle, stolen, time.process_time())
+
+
+def seconds_lost_to_load(
+    before: CoreTimes, after: CoreTimes, cpu_seconds: float, threads: int
+) -> float:
+    """The least of three upper bounds, each of which rules out an innocent cause of waiting.
+
+    It was not running; something else was, so it did not just sleep or wait for its own threads;
+    and no core was free.
+    """
+    wall = after.clock - before.clock
+    busy = [wall - (now - then) for then, now in zip(before.idle, after.idle, strict=False)]
+    width = len(busy) if cpu_seconds > wall else min(threads, len(busy))
+    others = sum(busy) - cpu_seconds - (after.own_cpu - before.own_cpu) - _TICK * len(busy)
+    no_free_core = min(busy) + after.stolen - before.stolen
+    return max(0.0, min(wall - cpu_seconds / width, others, no_free_core))
+
+
+def _mib_in(folder: str) -> float:
+    total = 0
+    for file in Path(folder).iterdir():
+        with suppress(OSError):
+            total += file.stat().st_size
+    return total / MIB
+
+
+class Supervisor:
+    """Sleeps between samples, and wakes at once if a child ends or the harness is gone."""
+
+    def __init__(self, harness: int) -> None:
+        self._harness = harness
+        self._wakes, self._waker = os.pipe()
+        os.set_blocking(self._waker, False)
+        self.files = [self._wakes, self._waker]
+
+    def _sleep(self, seconds: float) -> None:
+        ready, _, _ = select.select([self._wakes, self._harness], [], [], seconds)
+        if self._harness in ready:  # It says nothing during a run, so this is the end of its pipe.
+            raise EOFError
+        if ready:
+            os.read(self._wakes, 4096)
+
+    def run(self, job: Job, start: Callable[[], tuple[int, float]]) -> Exit:
+        # Anew for each run, as a miner's import may have taken the signal.
+        signal.signal(signal.SIGCHLD, lambda *_: None)
+        signal.set_wakeup_fd(self._waker, warn_on_full_buffer=False)
+        forked = job.kind != "command"
+        tree, limit, before = ProcessTree(forked=forked), None, read_core_times()
+        allowed = job.seconds + (START_UP_SECONDS if forked else 0)
+        gap = _LONGEST_GAP if job.kind == "built-in" else _SHORTEST_GAP
+        try:
+            tree.leader, started = start()
+            while not limit and tree.code is None:
+                self._sleep(gap)
+                tree.reap()
+                elapsed, sampling = time.perf_counter() - started, time.process_time()
+                # The last check comes after the exit, so it sees all that the program did.
+                tree.sample()
+                peak = max(tree.peak_mib, tree.largest_kib / 1024 if adopt_orphans() else 0)
+                if peak > job.memory_mib:
+                    limit = "memory"
+                elif _mib_in(job.folder) > job.output_mib:
+                    limit = "output"
+                elif elapsed > allowed:
+                    limit = "timeout"
+                pause = _PAUSE_PER_SAMPLING * (time.process_time() - sampling)
+                gap = max(min(max(gap, elapsed / _SAMPLES_PER_LIFE), _LONGEST_GAP), pause)
+        finally:
+            tree.end()
+        cpu, code = tree.cpu_seconds, tree.code or 0
+        lost = seconds_lost_to_load(before, read_core_times(), cpu, job.threads)
+        if (job.kind, code) in (("built-in", _OVER_LIMIT), ("callable", -signal.SIGALRM)):
+            limit = limit or "timeout"
+        return Exit(limit, code, elapsed, cpu, peak, tree.together_mib, lost)
