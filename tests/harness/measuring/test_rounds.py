@@ -7,7 +7,7 @@ from collections import Counter
 import pytest
 
 from hausp_bench.measuring.plan import Task
-from hausp_bench.measuring.progress import Elsewhere, seconds_left
+from hausp_bench.measuring.progress import OtherBlocks, seconds_left
 from hausp_bench.measuring.rounds import ATTEMPTS, PointRuns, measure_block
 from hausp_bench.stats.samples import by_point, in_turns, ratio
 from hausp_bench.study.experiments import Limits, Repeats
@@ -94,7 +94,7 @@ def test_the_time_left_counts_the_other_blocks():
     block = measure_block(tracks)
     for _ in range(4):
         next(block)
-    assert seconds_left(tracks, Elsewhere(1, 8, waiting=10)) == pytest.approx(2 * 2 * 2 + 10 * 8)
+    assert seconds_left(tracks, OtherBlocks(1, 8, waiting=10)) == pytest.approx(2 * 2 * 2 + 10 * 8)
 
 
 def drifting(rng, points=8, rounds=12, drift=0.2, noise=0.04):

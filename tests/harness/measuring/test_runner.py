@@ -67,6 +67,7 @@ def survivors(pids):
     return [pid for pid in map(int, pids) if running(pid)]
 
 
+@pytest.mark.slow
 def test_a_command_and_a_callable_give_the_built_in_digest(take, save):
     save("import hausp\ndef mine(path, xi):\n    return hausp.mine(path, xi)\n", "own.py")
     words = [*HAUSP, "mine", "{input}", "--xi", "{xi_percent}%", "-o", "{output}"]
@@ -91,6 +92,7 @@ def test_the_exact_placeholder_is_not_rounded(take, ask):
     assert take(spec, ask=ask).extracted == {"up": 39, "exact": 38.4, "share": 0.128}
 
 
+@pytest.mark.slow
 def test_a_miner_that_is_given_an_output_must_answer(take):
     assert take({"command": "true {input} {xi} {output}"}).answer == "differs"
     assert take({"command": "touch {output}"}).answer == "differs"
@@ -98,6 +100,7 @@ def test_a_miner_that_is_given_an_output_must_answer(take):
     assert take({"command": "true {input} {xi}"}).answer == "unchecked"
 
 
+@pytest.mark.slow
 def test_parameters_reach_commands_and_callables_and_the_check(take, save):
     ask = {"sweep": {"top_k": [5], "max_length": [2], "mode": ["a b; $(touch pwned)"]}}
     save(
@@ -131,6 +134,7 @@ def test_parameters_reach_commands_and_callables_and_the_check(take, save):
         ("os.kill(0, 9)", {}, "crash"),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_miner_costs_one_row_and_leaves_no_process(take, ending, limits, status):
     assert take(python(SPAWN + ending), **limits).status == status
     pids = Path("pids").read_text().split()
@@ -138,6 +142,7 @@ def test_a_bad_miner_costs_one_row_and_leaves_no_process(take, ending, limits, s
     assert not survivors(pids)
 
 
+@pytest.mark.slow
 def test_limits_hold_for_a_miner_that_ends_before_the_first_sample(take):
     assert take({"command": "head -c 2000 /dev/zero"}, output_mib=0.001).status == "output"
     assert take({"command": "true"}, seconds=1e-6).status == "timeout"
@@ -158,6 +163,7 @@ def test_a_crash_says_why(take, spec, detail):
     assert detail in run.detail
 
 
+@pytest.mark.slow
 def test_callables_and_built_in_miners_have_the_same_limits(take, save):
     save("def mine(path, xi):\n    while True: pass\n", "own.py")
     assert take({"callable": "own.py:mine"}, seconds=0.3).status == "timeout"
@@ -192,6 +198,7 @@ def test_a_callable_is_imported_once_if_it_can_be_forked(take, save, start, impo
     ],
     ids=["itself", "a program", "a fork"],
 )
+@pytest.mark.slow
 def test_a_callables_memory_and_cpu_time_include_its_children(take, save, work):
     head = "import multiprocessing, subprocess, sys\ndef mine(path, xi):\n"
     save(f"{head}    {work}\n    return []\n", "own.py")
@@ -200,6 +207,7 @@ def test_a_callables_memory_and_cpu_time_include_its_children(take, save, work):
     assert run.cpu_seconds > 0.02
 
 
+@pytest.mark.slow
 def test_a_commands_memory_counts_each_page_once(take):
     forks = "import os, time; b = bytearray(b'x') * 200 * 2**20\n"
     forks += "for _ in range(4):\n    if not os.fork(): break\ntime.sleep(0.5)"
@@ -220,6 +228,7 @@ def test_a_commands_memory_counts_each_page_once(take):
     assert 0.3 < take({"command": "true"}).peak_mib < 5
 
 
+@pytest.mark.slow
 def test_a_miner_dies_with_a_harness_that_is_killed(folder, save):
     script = "sleep 600 & echo $$ $! > pids.new; mv pids.new pids; wait"
     save(spmf(WORKED_EXAMPLE), "d.txt")

@@ -25,8 +25,6 @@ from hausp_bench.study.runs import FORMAT, Answer, Run, Status, metric_columns
 from hausp_bench.study.storage import save_text, sha256
 
 _LOG_BYTES = 2**20
-#: A run is disturbed if other load kept it waiting for this share of its time, and this long.
-_DISTURBING_SHARE, _DISTURBING_SECONDS = 0.05, 0.003
 
 
 @dataclass(frozen=True)
@@ -132,10 +130,7 @@ class Runner:
         folder = host.scratch()
         try:
             ended = host.run(self._job(task, miner, folder))
-            slowed = ended.lost_seconds > max(
-                _DISTURBING_SECONDS, _DISTURBING_SHARE * ended.seconds
-            )
-            columns |= {"wall_seconds": ended.seconds, "disturbed": slowed}
+            columns |= {"wall_seconds": ended.seconds, "disturbed": ended.disturbed}
             log = plan.study.outputs.logs / "runs" / f"{task.name}.log"
             save_text(log, _tail(folder / messages.LOG))
             columns |= self._outcome(task, miner, folder, ended)

@@ -32,5 +32,4 @@ class Exit(NamedTuple):
     peak_mib: float
     #: The peak while it was several processes; for a fork of the host, with the host.
     together_mib: float
-    #: For how long other load kept it off the processor.
-    lost_seconds: float
+    disturbed: bool

@@ -26,6 +26,8 @@ _SHORTEST_GAP, _LONGEST_GAP, _SAMPLES_PER_LIFE = 0.002, 0.05, 50
 _PAUSE_PER_SAMPLING = 10
 #: The system counts each core's idle time in steps this long.
 _TICK = 0.01
+#: A run is disturbed if other load kept it waiting for this share of its time, and this long.
+_DISTURBING_SHARE, _DISTURBING_SECONDS = 0.05, 0.003
 
 
 class CoreTimes(NamedTuple):
@@ -116,6 +118,7 @@ class Supervisor:
             tree.end()
         cpu, code = tree.cpu_seconds, tree.code or 0
         lost = seconds_lost_to_load(before, read_core_times(), cpu, job.threads)
+        disturbed = lost > max(_DISTURBING_SECONDS, _DISTURBING_SHARE * elapsed)
         if (job.kind, code) in (("built-in", _OVER_LIMIT), ("callable", -signal.SIGALRM)):
             limit = limit or "timeout"
-        return Exit(limit, code, elapsed, cpu, peak, tree.together_mib, lost)
+        return Exit(limit, code, elapsed, cpu, peak, tree.together_mib, disturbed)
