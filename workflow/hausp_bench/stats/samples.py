@@ -74,7 +74,7 @@ class Sample:
         )
 
     def values(self, metric: str) -> list[float]:
-        return [value for run in self.finished if (value := run.figure(metric)) is not None]
+        return [value for run in self.finished if (value := run.metric(metric)) is not None]
 
     def median(self, metric: str) -> float:
         return statistics.median(self.values(metric) or [math.nan])
@@ -85,7 +85,7 @@ class Sample:
         return {
             run.round or str(id(run)): math.log(max(value, least))
             for run in self.finished
-            if (value := run.figure(metric)) is not None
+            if (value := run.metric(metric)) is not None
         }
 
     def mean_log(self, metric: str) -> Mean:

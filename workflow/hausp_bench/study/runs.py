@@ -96,8 +96,6 @@ class Run(Model):
         value: float | None = getattr(self, name) if name in _FIELDS else self.extracted.get(name)
         return value
 
-    figure = metric  # Until its callers have moved.
-
 
 _FIELDS = METRICS.keys() & Run.model_fields.keys()
 
