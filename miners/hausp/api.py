@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack, cast
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
@@ -20,12 +20,10 @@ from hausp.parameters import as_tuple
 from hausp.query import ItemFinder, Query, Totals
 from hausp.reading import Source
 from hausp.registry import DEFAULT_MINER, Miner
-from hausp.results.occurrences import Occurrences
-from hausp.results.patterns import Decoder, Pattern
+from hausp.results.patterns import Decoder, Occurrences, Pattern
 from hausp.results.plot import Plot, plot_format
 from hausp.results.writers import choose_writer
-from hausp.search.cursor import Batch
-from hausp.search.spool import Spool, Ticket
+from hausp.search.spool import Spool
 from hausp.threads import available_cores
 from hausp.threshold import Xi
 
@@ -45,16 +43,8 @@ def read(source: Source, **options: Unpack[ReadOptions]) -> Database:
 class Result:
     """The patterns that `mine` found. Many patterns wait in a temporary file, not in memory."""
 
-    def __init__(
-        self,
-        database: Database,
-        miner: Miner,
-        spool: Spool,
-        tickets: list[Ticket],
-        totals: Totals,
-    ) -> None:
-        self._database, self._spool, self._tickets = database, spool, tickets
-        self._miner, self._totals = miner, totals
+    def __init__(self, database: Database, miner: Miner, spool: Spool, totals: Totals) -> None:
+        self._database, self._miner, self._spool, self._totals = database, miner, spool, totals
 
     @property
     def candidates(self) -> int:
@@ -70,7 +60,7 @@ class Result:
         return self._totals.patterns
 
     def __iter__(self) -> Iterator[Pattern]:
-        for batch in self._batches():
+        for batch in self._spool:
             yield from self._decoder.patterns(batch)
 
     def __repr__(self) -> str:
@@ -83,10 +73,9 @@ class Result:
         utility = object if arrays(self._database).decimals else np.int64
         types = (object, utility, np.float64, np.int64, np.int64)
         columns, start = [np.empty(len(self), kind) for kind in types], 0
-        for batch in self._batches():
+        for batch in self._spool:
             for column, values in zip(columns, self._decoder.columns(batch), strict=True):
-                part = np.fromiter(cast("list[Any]", values), column.dtype, batch.patterns)
-                column[start : start + batch.patterns] = part
+                column[start : start + batch.patterns] = np.fromiter(values, column.dtype)
             start += batch.patterns
         return pd.DataFrame(dict(zip(Pattern._fields, columns, strict=True)), copy=False)
 
@@ -106,19 +95,16 @@ class Result:
         writer = choose_writer(Path(path), format)
         with replacing(Path(path)) as file:
             sink = writer(self._database, file)
-            for batch in self._batches():
+            for batch in self._spool:
                 sink(batch)
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw the 20 best patterns as bars, in a `.png`, `.pdf` or `.svg` file."""
         format, plot = plot_format(Path(path)), Plot(self._database, self._miner)
-        for batch in self._batches():
+        for batch in self._spool:
             plot.ranking.offer(batch)
         with replacing(Path(path)) as file:
             plot.save(file, format, len(self))
-
-    def _batches(self) -> Iterator[Batch]:
-        return map(self._spool.get, self._tickets)
 
     @cached_property
     def _decoder(self) -> Decoder:
@@ -177,7 +163,6 @@ def mine(
     budget = query.budget()
     source = path_or_database
     database = source if isinstance(source, Database) else reading.read(source, {}, query.threads)
-    filters, spool = query.filters(database), Spool()
-    tickets: list[Ticket] = []
-    totals = query.run(database, filters, lambda batch: tickets.append(spool.put(batch)), budget)
-    return Result(database, query.miner, spool, tickets, totals)
+    spool = Spool()
+    totals = query.run(database, query.filters(database), spool.put, budget)
+    return Result(database, query.miner, spool, totals)

@@ -6,7 +6,7 @@ Names that need numpy are imported on first use, so that the harness's commands 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hausp.cli.console import run_command
+from hausp.cli import run_command
 from hausp.errors import suggestion
 from hausp.files import replacing, write_text
 from hausp.inputs.options import DESCRIPTIONS, input_format
@@ -49,18 +49,11 @@ __all__ = [
     "write_spmf",
     "write_text",
 ]
-#: The modules that need numpy, and what is taken from each.
-_ON_FIRST_USE = {
-    "database": ("Arrays", "arrays"),
-    "results.writers": ("spreadsheet_safe",),
-    "spmf.database_writer": ("Entries", "entries_of", "write_spmf"),
-    "sweep": ("choose_sweep",),
-    "warming": ("compile_ahead",),
-}
+_NEED_NUMPY = ("database", "spmf.database_writer", "results.writers", "sweep", "warming")
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _ON_FIRST_USE.items():
-        if name in names:
-            return getattr(import_module(f"hausp.{module}"), name)
+    for module in _NEED_NUMPY if name in __all__ else ():
+        if hasattr(found := import_module(f"hausp.{module}"), name):
+            return getattr(found, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

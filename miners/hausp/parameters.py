@@ -59,8 +59,9 @@ class Parameter:
     metavar: str
     help: str
     parser: Callable[[str, object], Any] = parse_count
-    #: Whether its flag may be given several times.
-    repeats: bool = False
+    #: Whether its values are items. Its flag may then be given several times.
+    takes_items: bool = False
+    needs_times: bool = False
 
     @property
     def flag(self) -> str:
@@ -92,7 +93,7 @@ PARAMETERS = {
             "ITEM",
             "with this item; repeat to need more",
             _parse_items,
-            repeats=True,
+            takes_items=True,
         ),
     )
 }

@@ -139,7 +139,7 @@ class Query:
             top = TopK(database, self.miner, k, filters)
             batch = top.run(budget)
             sink(batch)
-            return Totals(batch.patterns, top.candidates, top.threshold / total)
+            return Totals(batch.patterns, top.candidates, top.ranking.last()[0] / total)
         if self.xi:
             m = self.xi * data.total
         else:

@@ -1,26 +1,26 @@
-"""The `hausp` command's arguments. Nothing heavy is imported until they have been parsed."""
+"""How the `hausp` command starts and ends. Nothing heavy is imported before its arguments parse."""
 
 from __future__ import annotations
 
 import argparse
+import errno
+import io
 import os
+import signal
+import sys
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from typing import NoReturn
 
 from hausp import __version__
-from hausp.cli.console import run_command
+from hausp.errors import HauspError, LimitError
 from hausp.inputs.options import add_arguments
-from hausp.parameters import PARAMETERS, Parameter
+from hausp.parameters import PARAMETERS
 from hausp.registry import DEFAULT_MINER, MINERS
 
-
-def _add_parameter(add_argument: Callable[..., object], parameter: Parameter) -> None:
-    add_argument(
-        parameter.flag,
-        action="append" if parameter.repeats else "store",
-        metavar=parameter.metavar,
-        help=parameter.help.replace("%", "%%"),
-    )
+FAILED, BAD_INPUT, OVER_LIMIT = 1, 2, 3
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -37,14 +37,15 @@ def build_parser() -> argparse.ArgumentParser:
         epilog="exit codes: 0 done, 1 a system error, 2 bad input, 3 stopped at a limit",
         allow_abbrev=False,
     )
-    add = mine.add_argument_group("how many patterns (give one)").add_argument
+    how_many = mine.add_argument_group("how many patterns (give one)")
+    which = mine.add_argument_group("which patterns")
+    add = how_many.add_argument
     add("--xi", metavar="SHARE", help="the least average utility, of the total: 0.012 or 1.2%%")
     add("--min-utility", metavar="AMOUNT", help="the least average utility, in the data's units")
-    _add_parameter(add, PARAMETERS["top_k"])
-    add = mine.add_argument_group("which patterns").add_argument
-    for parameter in PARAMETERS.values():
-        if parameter.name != "top_k":
-            _add_parameter(add, parameter)
+    for each in PARAMETERS.values():
+        add = (how_many if each.name == "top_k" else which).add_argument
+        action = "append" if each.takes_items else "store"
+        add(each.flag, action=action, metavar=each.metavar, help=each.help.replace("%", "%%"))
     add = mine.add_argument_group("output").add_argument
     add("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
     formats = "spmf, csv, jsonl, or table for people (default: by FILE's ending, else spmf)"
@@ -66,6 +67,62 @@ def build_parser() -> argparse.ArgumentParser:
     stats.add_argument("--json", action="store_true", help="print the statistics as JSON")
     add_arguments(stats)
     return parser
+
+
+class _Terminated(BaseException):
+    pass
+
+
+def _terminate(*_: object) -> NoReturn:
+    raise _Terminated
+
+
+def _die_of(number: int) -> int:
+    """End as the signal would have, which is how a shell knows to stop a loop."""
+    if sys.platform != "win32":  # There it would end with the number as its exit code.
+        signal.signal(number, signal.SIG_DFL)
+        os.kill(os.getpid(), number)
+    return 128 + number
+
+
+def run_command(name: str, command: Callable[[], int]) -> NoReturn:
+    """End with one line and an exit code, never with a traceback for bad input."""
+
+    def say(text: object) -> None:
+        with suppress(OSError):
+            print(f"{name}: {text}", file=sys.stderr, flush=True)
+
+    warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+    signal.signal(signal.SIGTERM, _terminate)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Its encoding may lack a letter, such as ξ.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        code = command()
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        say("interrupted")
+        code = _die_of(signal.SIGINT)
+    except _Terminated:
+        code = _die_of(signal.SIGTERM)
+    except BrokenPipeError:
+        code = _die_of(signal.SIGPIPE) if hasattr(signal, "SIGPIPE") else FAILED
+    except LimitError as error:
+        say("; ".join([f"{error}, so there is no result", *getattr(error, "__notes__", [])]))
+        code = OVER_LIMIT
+    except HauspError as error:
+        say(f"error: {error}")
+        code = BAD_INPUT
+    except OSError as error:
+        closed_pipe = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+        if not closed_pipe:
+            say(f"error: {error.filename or 'output'}: {error.strerror or error}")
+        code = FAILED
+    except MemoryError:
+        say("error: out of memory")
+        code = FAILED
+    if code:  # Do not wait for a thread that is still inside a kernel, or blocked on a pipe.
+        os._exit(code)
+    sys.exit(0)
 
 
 def _run(arguments: argparse.Namespace) -> int:

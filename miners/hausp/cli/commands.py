@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from hausp.database import arrays
 from hausp.errors import InputError, LimitError
@@ -22,6 +22,7 @@ from hausp.query import Query
 from hausp.reading import import_reader, read
 from hausp.results.plot import Plot, plot_format
 from hausp.results.writers import choose_writer
+from hausp.search.cursor import Batch
 from hausp.search.run import Progress
 from hausp.sweep import choose_sweep
 from hausp.threads import available_cores
@@ -108,18 +109,21 @@ def mine(arguments: Namespace) -> int:
                 database = read(arguments.file, options, query.threads)
                 if not stats_file:  # Neither the clock nor the timeout counts compiling.
                     pause = rehearse(query, arrays(database).entries.dtype)
-                    started, budget = (
-                        started + pause,
-                        replace(budget, started=budget.started + pause),
-                    )
+                    started += pause
+                    budget = replace(budget, started=budget.started + pause)
                 was_read = time.perf_counter()
                 filters = query.filters(database)  # Refuses an unknown item before a header is out.
-                sink, plot = writer(database, file), Plot(database, query.miner)
-                sink = plot.beside(sink) if plot_file else sink
+                write, plot = writer(database, file), Plot(database, query.miner)
+
+                def sink(batch: Batch) -> None:
+                    write(batch)
+                    if plot_file:
+                        plot.ranking.offer(batch)
+
                 totals = query.run(database, filters, sink, budget)
                 file.flush()
                 finished, cpu_finished = time.perf_counter(), time.process_time()
-        stats: dict[str, Any] = {
+        stats = {
             "format": STATS_FORMAT,
             "miner": query.miner.name,
             "xi": spell_xi(totals.xi),
@@ -139,7 +143,7 @@ def mine(arguments: Namespace) -> int:
     if not arguments.quiet:
         print(
             f"{totals.patterns:,} patterns at xi = {percent(totals.xi)}, from "
-            f"{totals.candidates:,} candidates, in {stats['seconds']:.3f} s",
+            f"{totals.candidates:,} candidates, in {finished - started:.3f} s",
             file=sys.stderr,
         )
     return 0
@@ -151,11 +155,10 @@ def stats(arguments: Namespace) -> int:
     if arguments.json:
         print(json.dumps(statistics, indent=2))
         return 0
-    for name, value in statistics.items():
-        exact = database.total_utility if name == "total_utility" else value
-        shown = (
-            f"{exact:,.3f}".rstrip("0").rstrip(".") if isinstance(exact, float) else f"{exact:,}"
-        )
+    for name, value in (statistics | {"total_utility": database.total_utility}).items():
+        shown = f"{value:,}"
+        if isinstance(value, float):
+            shown = f"{value:,.3f}".rstrip("0").rstrip(".")
         print(f"{name.replace('_', ' '):<24}{shown}")
     sys.stdout.flush()  # The rest takes a search.
     sweep = choose_sweep(database)

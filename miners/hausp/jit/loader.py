@@ -44,6 +44,7 @@ def flatten(value: Any, words: list[int], types: list[Any]) -> None:
         words += (value.ctypes.data, len(value))
         types.append(value.dtype)
     elif isinstance(value, tuple):
+        types.append(getattr(value, "_fields", len(value)))
         for part in value:
             flatten(part, words, types)
     elif isinstance(value, float):
@@ -52,13 +53,6 @@ def flatten(value: Any, words: list[int], types: list[Any]) -> None:
     else:
         words.append(int(value))
         types.append("int")
-
-
-def _shape(value: Any) -> Any:
-    """What `flatten` leaves out: how the tuples nest, and the names of their fields."""
-    if isinstance(value, tuple):
-        return getattr(value, "_fields", ()), [_shape(part) for part in value]
-    return None
 
 
 class Kernel:
@@ -92,8 +86,7 @@ class Kernel:
         except HauspWarning:  # The caller has made it an error.
             raise
         except Exception as error:
-            cause = str(error).strip().partition("\n")[0]
-            Kernel._failure = f"{type(error).__name__}: {cause}"
+            Kernel._failure = f"{type(error).__name__}: {str(error).strip()}".splitlines()[0]
             return self._plain(arguments)
 
     def _cached(self, signature: Any, arguments: tuple[Any, ...]) -> _Loaded:
@@ -106,7 +99,7 @@ class Kernel:
             return object_code(self._module, self._name, arguments, symbol)
 
         sources = cache.sources_of(self._module, __name__)
-        symbol = cache.name_for(self._name, sources, (signature, _shape(arguments), linker.host()))
+        symbol = cache.name_for(self._name, sources, (signature, linker.host()))
         function = linker.link(cache.fetch(symbol, sources, compile_it), symbol)
         return lambda _, words: function(struct.pack(f"{len(words)}q", *words))
 

@@ -1,14 +1,15 @@
-"""Found patterns as columns of numbers, and as Python objects."""
+"""Found patterns as Python objects, and the sequences in which they occur."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hausp.database import Item, Utility, unscale
+from hausp.database import Database, Item, Utility, arrays, unscale
 from hausp.kernels.layout import HEADER, LENGTH, SUPPORT, UTILITY, Array
 from hausp.search.cursor import Batch
 from hausp.search.ranking import record_starts, spans
@@ -35,16 +36,6 @@ def _cut(values: Array, sizes: Array) -> list[tuple[Any, ...]]:
     return [flat[start:stop] for start, stop in pairwise([0, *np.cumsum(sizes).tolist()])]
 
 
-class Columns(NamedTuple):
-    """The fields of many patterns."""
-
-    pattern: list[Itemsets]
-    utility: list[Utility]
-    average_utility: list[float]
-    length: list[int]
-    support: list[int]
-
-
 class Decoder:
     """Turns batches into Python objects. All patterns share each itemset of one item."""
 
@@ -52,10 +43,11 @@ class Decoder:
         self._items, self._alone = objects(items), objects([(item,) for item in items])
         self._decimals = decimals
 
-    def columns(self, batch: Batch) -> Columns:
+    def columns(self, batch: Batch) -> tuple[list[Any], ...]:
+        """A list for each field of `Pattern`."""
         words, starts, scale = batch.words, record_starts(batch), 10**self._decimals
         lengths, utilities = words[starts + LENGTH], words[starts + UTILITY].tolist()
-        return Columns(
+        return (
             self._itemsets(words[spans(starts + HEADER, lengths)], lengths),
             [unscale(u, self._decimals) for u in utilities] if self._decimals else utilities,
             [u / (n * scale) for u, n in zip(utilities, lengths.tolist(), strict=True)],
@@ -73,3 +65,28 @@ class Decoder:
         members = self._items[items[spans(opens[several], sizes[several])]]
         itemsets[several] = objects(_cut(members, sizes[several]))
         return _cut(itemsets, np.diff(np.searchsorted(opens, np.cumsum(lengths)), prepend=0))
+
+
+class Occurrences:
+    """An index from each item to the itemsets that have it."""
+
+    def __init__(self, database: Database) -> None:
+        data = arrays(database)
+        items, itemsets = data.entries["item"], data.entries["itemset"]
+        self._itemsets = itemsets[np.argsort(items, kind="stable")].astype(np.int64)
+        self._offsets = np.append(0, np.cumsum(np.bincount(items, minlength=len(data.labels))))
+        self._first = itemsets[data.starts[:-1]].astype(np.int64)
+        self._last = itemsets[data.starts[1:] - 1]
+
+    def of(self, pattern: Iterable[Iterable[int]]) -> Array:
+        """The indices of the sequences. Each takes the earliest itemset that fits, step by step."""
+        sequences, earliest = np.arange(len(self._first)), self._first
+        for itemset in pattern:
+            fitting = reduce(np.intersect1d, map(self._having, itemset))
+            taken = np.append(fitting, self._last[-1] + 1)[np.searchsorted(fitting, earliest)]
+            inside = taken <= self._last[sequences]
+            sequences, earliest = sequences[inside], taken[inside] + 1
+        return sequences
+
+    def _having(self, item: int) -> Array:
+        return self._itemsets[self._offsets[item] : self._offsets[item + 1]]

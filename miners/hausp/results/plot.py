@@ -15,9 +15,7 @@ from hausp.errors import HauspWarning, InputError
 from hausp.registry import Miner
 from hausp.results.patterns import Decoder, Pattern
 from hausp.results.writers import readable, readable_items
-from hausp.search.cursor import Batch
 from hausp.search.ranking import Ranking
-from hausp.search.spool import Sink
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -50,15 +48,6 @@ class Plot:
     def __init__(self, database: Database, miner: Miner) -> None:
         self._database, self._average = database, miner.measure == "average"
         self.ranking = Ranking(miner, BARS)
-
-    def beside(self, sink: Sink) -> Sink:
-        """A sink that feeds both `sink` and this plot."""
-
-        def both(batch: Batch) -> None:
-            sink(batch)
-            self.ranking.offer(batch)
-
-        return both
 
     def save(self, file: BinaryIO, format: str, found: int) -> None:
         import matplotlib

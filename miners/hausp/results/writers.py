@@ -90,7 +90,7 @@ def _csv(database: Database, file: BinaryIO) -> Sink:
 
     def write_rows(rows: Iterable[Iterable[object]]) -> None:
         text = io.StringIO()
-        csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_MINIMAL).writerows(rows)
+        csv.writer(text, lineterminator="\n").writerows(rows)
         file.write(text.getvalue().encode())
 
     def row(found: Pattern) -> list[object]:
@@ -145,12 +145,7 @@ def _table(database: Database, file: BinaryIO) -> Sink:
     return write
 
 
-_WRITERS: dict[str, Callable[[Database, BinaryIO], Sink]] = {
-    "spmf": _spmf,
-    "csv": _csv,
-    "jsonl": _jsonl,
-    "table": _table,
-}
+_WRITERS = {"spmf": _spmf, "csv": _csv, "jsonl": _jsonl, "table": _table}
 
 
 def choose_writer(path: Path | None, format: str | None) -> Callable[[Database, BinaryIO], Sink]:

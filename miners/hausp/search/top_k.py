@@ -57,13 +57,8 @@ def next_threshold(m: float, values: Array, wanted: int) -> float:
 class TopK:
     def __init__(self, database: Database, miner: Miner, k: int, filters: Filters) -> None:
         self._database, self._miner, self._k, self._filters = database, miner, k, filters
-        self._ranking = Ranking(miner, k)
+        self.ranking = Ranking(miner, k)
         self.candidates = 0
-
-    @property
-    def threshold(self) -> Fraction:
-        """The value of the last pattern kept, or 0 if there is none."""
-        return self._ranking.last()[0]
 
     def run(self, budget: Budget) -> Batch:
         m, unlimited = first_threshold(self._database), replace(budget, max_patterns=None)
@@ -74,19 +69,19 @@ class TopK:
             self._search = Search(self._database, self._miner, goal, unlimited, batch_words)
             self._search.run(self._offer)
             self.candidates += self._search.candidates
-            best = self._ranking.best()
+            best = self.ranking.best()
             budget.check_patterns(best.patterns)
             if best.patterns == self._k or m == 0:
                 return best
-            self._ranking.seal()
-            m = next_threshold(m, self._ranking.values(), self._k)
+            self.ranking.seal()
+            m = next_threshold(m, self.ranking.values(), self._k)
             if m * arrays(self._database).longest < 1:  # Only patterns of no utility are left.
                 m = 0
 
     def _offer(self, batch: Batch) -> None:
-        self._ranking.offer(batch)
-        if self._ranking.settled:
+        self.ranking.offer(batch)
+        if self.ranking.settled:
             # Patterns arrive in the usual order, so one that is yet to come wins a tie only if it
             # is shorter.
-            m, length = self._ranking.last()
+            m, length = self.ranking.last()
             self._search.goal = Goal(m, self._filters, length - 1)

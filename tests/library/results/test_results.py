@@ -82,7 +82,7 @@ def test_a_table_quotes_a_name_that_could_be_misread(tmp_path, name, shown):
 def test_the_plot_has_the_best_patterns_from_the_top_down(save, miner):
     database, measure = hausp.read(save(spmf(WORKED_EXAMPLE))), MINERS[miner].measure
     result, plot = hausp.mine(database, "2%", miner), Plot(database, MINERS[miner])
-    for batch in result._batches():
+    for batch in result._spool:
         plot.ranking.offer(batch)
     (axes,) = plot.draw(len(result)).axes
     expected = [float(naive.value(p, u, measure)) for p, u, _ in best(triples(result), 20, measure)]
