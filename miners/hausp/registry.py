@@ -19,7 +19,7 @@ class Backend:
 
     #: A subclass of `Cursor`. It goes by name, so that listing the miners does not import numpy.
     cursor: str
-    #: Passed on as `Job.settings`.
+    #: Passed on as `Cursor.settings`.
     settings: Any = None
 
     def cursor_type(self) -> type[Cursor]:

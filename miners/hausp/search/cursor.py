@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from hausp.database import Database, arrays
+from hausp.database import Arrays
 from hausp.jit.loader import Kernel
 from hausp.kernels import layout
 from hausp.kernels.layout import Array, Store, Walk, with_room
@@ -28,19 +28,6 @@ class Batch(NamedTuple):
     patterns: int
 
 
-class Job(NamedTuple):
-    """What all the cursors of one search share."""
-
-    database: Database
-    measure: Measure
-    filters: layout.Filters
-    #: What the registry's entry has to say to its backend.
-    settings: Any
-    #: One flag: return after the current node.
-    pause: Array
-    batch_words: int
-
-
 class Cursor(ABC):
     """Each kind of kernel has a subclass of this, its backend, which the registry names."""
 
@@ -51,19 +38,21 @@ class Cursor(ABC):
     #: Whether another cursor can go on from `Branches` alone, so that threads can share a search.
     parallel: ClassVar[bool] = False
 
-    def __init__(self, job: Job) -> None:
-        self.job, self.data = job, arrays(job.database)
+    def __init__(
+        self, data: Arrays, measure: Measure, goal: Goal, settings: Any, pause: Array, words: int
+    ) -> None:
+        self.data, self.measure, self.filters, self.settings = data, measure, goal.filters, settings
         self.work = self.make_work()
         self._walk = Walk(
             base=self.empty_store(),
             stack=self.empty_store(),
             frames=np.zeros(16, layout.FRAME),
             position=np.zeros(1, layout.POSITION),
-            found=np.empty(job.batch_words, np.int64),
-            pause=job.pause,
+            found=np.empty(words, np.int64),
+            pause=pause,
         )
         self.position = self._walk.position[0]
-        self._goal: Goal | None = None
+        self._goal, self._thresholds = goal, goal.tabulate(data, measure, len(self._walk.frames))
 
     @abstractmethod
     def make_work(self) -> Any:
@@ -112,10 +101,7 @@ class Cursor(ABC):
         while True:
             lengths = len(self._walk.frames)
             if goal is not self._goal or len(self._thresholds.floor) < lengths:
-                self._goal = goal
-                self._thresholds: layout.Thresholds = goal.tabulate(
-                    self.data, self.job.measure, lengths
-                )
+                self._goal, self._thresholds = goal, goal.tabulate(self.data, self.measure, lengths)
             status = self.kernel(self._walk, self._thresholds, self.work)
             if status == layout.NEEDS_ROOM:
                 self.grow_stack()

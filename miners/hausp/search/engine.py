@@ -17,7 +17,7 @@ class EngineCursor(Cursor):
     kernel = Kernel("hausp.kernels.paper.engine", "engine_search")
 
     def make_work(self) -> EngineWork:
-        items, entries, rules = len(self.data.labels), self.data.entries, self.job.settings
+        items, entries, rules = len(self.data.labels), self.data.entries, self.settings
         sums = Sums(
             items=np.zeros(items, layout.ITEM_SUMS),
             keys=np.zeros(2 * items, layout.KEY_SUMS),

@@ -7,16 +7,17 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
-from hausp.database import Database
+from hausp.database import Database, arrays
 from hausp.errors import LimitError
 from hausp.kernels import layout
 from hausp.registry import Miner
-from hausp.search.cursor import Batch, Branches, Cursor, Job
+from hausp.search.cursor import Batch, Branches, Cursor
 from hausp.search.goal import Goal
-from hausp.search.spool import InOrder, Segment, Sink
+from hausp.search.spool import Sink, Spool, Ticket
 
 #: Called with the first items searched, the number of them, and the patterns found so far.
 Progress = Callable[[int, int, int], None]
@@ -49,23 +50,47 @@ class Budget:
             raise LimitError(f"stopped at the limit of {self.max_patterns:,} patterns")
 
 
-class _ClosableSink:
-    """Threads that a limit or Ctrl-C stops may run on for a while, and must then write nothing."""
+class Segment:
+    """The output of one run of subtrees."""
+
+    def __init__(self, following: Segment | None = None) -> None:
+        self.following = following
+        self.waiting: list[Ticket] = []
+        self.finished = False
+
+    def split(self) -> Segment:
+        """A new segment, right after this one."""
+        self.following = Segment(self.following)
+        return self.following
+
+
+class InOrder:
+    """Passes batches to a sink in the order of their segments, whichever thread finds them."""
 
     def __init__(self, sink: Sink) -> None:
-        self._sink: Sink | None = sink
-        self._lock = threading.Lock()
-
-    def __call__(self, batch: Batch) -> None:
-        with self._lock:
-            if (sink := self._sink) is not None:
-                sink(batch)
+        self._sink, self._spool, self._lock = sink, Spool(), threading.Lock()
+        self.current, self._closed = Segment(), False
 
     def close(self) -> None:
-        """Drop every later batch, and wait for the one that is being written."""
-        self._sink = None
+        """Wait for what is being written, and drop the rest: stopped threads may run on a while."""
+        self._closed = True
         with self._lock:
             pass
+
+    def put(self, segment: Segment, batch: Batch, *, last: bool) -> None:
+        with self._lock:
+            if self._closed:
+                return
+            if batch.patterns and segment is self.current:
+                self._sink(batch)
+            elif batch.patterns:
+                segment.waiting.append(self._spool.put(batch))
+            segment.finished = last
+            while self.current.finished and self.current.following:
+                self.current = self.current.following
+                for ticket in self.current.waiting:
+                    if not self._closed:
+                        self._sink(self._spool.get(ticket))
 
 
 class Search:
@@ -78,14 +103,13 @@ class Search:
         self.goal = goal
         self.patterns = 0
         backend = miner.backend_for(has_gap=len(goal.filters.horizons) > 0)
-        self._budget, self._cursor_type = budget, backend.cursor_type()
-        self._threads = budget.threads if self._cursor_type.parallel else 1
+        self._budget, cursor_type = budget, backend.cursor_type()
+        self._threads = budget.threads if cursor_type.parallel else 1
         self._pool = ThreadPoolExecutor(self._threads, "hausp")
         self._lock, self._over = threading.Lock(), threading.Event()
         self._pause = np.ones(1, np.uint8)
-        self._job = Job(
-            database, miner.measure, goal.filters, backend.settings, self._pause, batch_words
-        )
+        shared = arrays(database), miner.measure, goal, backend.settings, self._pause, batch_words
+        self._new_cursor = partial(cursor_type, *shared)
         self._cursors: list[Cursor] = []
         self._idle: list[Cursor] = []
         self._wanted_threads = 1 if SECONDS_ALONE else self._threads
@@ -106,12 +130,11 @@ class Search:
 
         Once this has returned or raised, `sink` is not called again.
         """
-        closable = _ClosableSink(sink)
-        self._output = InOrder(closable)
+        self._output = InOrder(sink)
         try:
             self._watch()
         finally:
-            closable.close()
+            self._output.close()
             with self._lock:
                 self._over.set()
                 self._pause[0] = 1
@@ -166,7 +189,7 @@ class Search:
         with self._lock:
             if self._idle:
                 return self._idle.pop()
-        cursor = self._cursor_type(self._job)
+        cursor = self._new_cursor()
         self._cursors.append(cursor)
         return cursor
 

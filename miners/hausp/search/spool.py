@@ -48,37 +48,3 @@ class Spool:
             self._file.seek(ticket.offset)
             self._file.readinto(words.data)
         return Batch(words, ticket.patterns)
-
-
-class Segment:
-    """The output of one run of subtrees."""
-
-    def __init__(self, following: Segment | None = None) -> None:
-        self.following = following
-        self.waiting: list[Ticket] = []
-        self.finished = False
-
-    def split(self) -> Segment:
-        """A new segment, right after this one."""
-        self.following = Segment(self.following)
-        return self.following
-
-
-class InOrder:
-    """Passes batches to a sink in the order of their segments, whichever thread finds them."""
-
-    def __init__(self, sink: Sink) -> None:
-        self._sink, self._spool, self._lock = sink, Spool(), threading.Lock()
-        self.current = Segment()
-
-    def put(self, segment: Segment, batch: Batch, *, last: bool) -> None:
-        with self._lock:
-            if batch.patterns and segment is self.current:
-                self._sink(batch)
-            elif batch.patterns:
-                segment.waiting.append(self._spool.put(batch))
-            segment.finished = last
-            while self.current.finished and self.current.following:
-                self.current = self.current.following
-                for ticket in self.current.waiting:
-                    self._sink(self._spool.get(ticket))

@@ -56,7 +56,7 @@ class SurplusCursor(Cursor):
         return int(self.work.tallied[0])
 
     def expand_root(self, goal: Goal, threads: int) -> Branches:
-        thresholds = goal.tabulate(self.data, self.job.measure, 2)
+        thresholds = goal.tabulate(self.data, self.measure, 2)
         root, self.position["candidates"] = _expand_root(self.data, thresholds, threads)
         self.work.tallied[0] += len(self.data.entries)
         return root

@@ -12,8 +12,7 @@ import hausp
 from hausp.kernels.layout import Filters
 from hausp.registry import MINERS
 from hausp.search.goal import Goal
-from hausp.search.run import Budget, Search
-from hausp.search.spool import InOrder
+from hausp.search.run import Budget, InOrder, Search
 from naive import spmf
 from samples import EXPLOSIVE
 
