@@ -7,20 +7,8 @@ from pathlib import Path
 
 from hausp import __version__
 from hausp.internal import run_command
+from hausp_bench.commands.project import init, run
 from hausp_bench.gate.command import add_gate_commands
-
-
-def _init(arguments: argparse.Namespace) -> int:
-    from hausp_bench.commands.project import init
-
-    init(arguments.folder, blank=arguments.blank)
-    return 0
-
-
-def _run(arguments: argparse.Namespace) -> int:
-    from hausp_bench.commands.project import run
-
-    return run(arguments.preset, arguments.rest, retry=arguments.retry)
 
 
 def _draw(arguments: argparse.Namespace) -> int:
@@ -48,13 +36,13 @@ def build_parser() -> argparse.ArgumentParser:
             made.add_argument("--preset", default=preset, help="default: %(default)s")
         return made
 
-    init = command("init", _init, "start a folder with the paper's config.yaml")
-    init.add_argument("folder", type=Path, metavar="DIR")
-    init.add_argument("--blank", action="store_true", help="or with a short study of your own")
+    start = command("init", init, "start a folder with the paper's config.yaml")
+    start.add_argument("folder", type=Path, metavar="DIR")
+    start.add_argument("--blank", action="store_true", help="or with a short study of your own")
 
-    run = command("run", _run, "run or resume the workflow in this folder", "paper")
-    run.epilog = "Other arguments go to Snakemake, such as -n or --profile profiles/slurm."
-    run.add_argument("--retry", action="store_true", help="repeat crashed and disturbed runs")
+    workflow = command("run", run, "run or resume the workflow in this folder", "paper")
+    workflow.epilog = "Other arguments go to Snakemake, such as -n or --profile profiles/slurm."
+    workflow.add_argument("--retry", action="store_true", help="repeat crashed and disturbed runs")
 
     draw = command("draw", _draw, "remake figures, tables and report from a table of runs")
     draw.add_argument("runs", type=Path, metavar="RUNS.csv")

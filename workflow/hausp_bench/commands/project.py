@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from argparse import Namespace
 from pathlib import Path
 
 from hausp import InputError
@@ -22,7 +23,8 @@ def _starting_files(*, blank: bool) -> dict[Path, Path]:
     return {Path(str(f.relative_to(_BLANK)).replace("dot-", ".")): f for f in files}
 
 
-def init(folder: Path, *, blank: bool) -> None:
+def init(given: Namespace) -> int:
+    folder, blank = given.folder, given.blank
     if (folder / CONFIG).exists():
         raise InputError(f"{folder / CONFIG} exists already, and was left as it is")
     for name, source in sorted(_starting_files(blank=blank).items()):
@@ -32,6 +34,7 @@ def init(folder: Path, *, blank: bool) -> None:
             save_text(folder / name, source.read_text("utf-8"))
             print(f"wrote {folder / name}")
     print(f"in that folder, run: hausp-bench run{'' if blank else ' --preset quick'}")
+    return 0
 
 
 def _snakemake(arguments: list[str]) -> int:
@@ -50,19 +53,19 @@ def _snakemake(arguments: list[str]) -> int:
     return 0
 
 
-def run(preset: str, arguments: list[str], *, retry: bool) -> int:
+def run(given: Namespace) -> int:
     from hausp_bench.commands.workflow import PRESET, RETRY
     from hausp_bench.data.prepare import retry_downloads
     from hausp_bench.measuring.locks import claim_folder
     from hausp_bench.study.load import load_study
 
-    study = load_study(preset)
+    study = load_study(given.preset)
     claim_folder()
-    dry = bool({"-n", "--dry-run", "--dryrun"} & set(arguments))
+    dry = bool({"-n", "--dry-run", "--dryrun"} & set(given.rest))
     if not dry:
         retry_downloads(study)
-    os.environ |= {PRESET: preset, RETRY: "1" if retry else ""}
-    code = _snakemake(arguments)
+    os.environ |= {PRESET: given.preset, RETRY: "1" if given.retry else ""}
+    code = _snakemake(given.rest)
     if not code and not dry and study.outputs.report.is_file():
         print(f"report: {study.outputs.report}\nfigures: {study.outputs.figures}{os.sep}")
     return code

@@ -19,13 +19,18 @@ import psutil
 
 from hausp import HauspError
 from hausp.internal import MINERS, run_command
-from hausp_bench.commands.failures import WORKFLOW_PID, save_error
 from hausp_bench.measuring.plan import Plan, PlanRequest, make_plan
 from hausp_bench.measuring.records import Records, Remeasure
+from hausp_bench.study.paths import STATE
 from hausp_bench.study.runs import STAND_IN
 
 if TYPE_CHECKING:
     from hausp_bench.analysis.results import Results
+
+#: Tells the steps of a local run whose end is also theirs.
+WORKFLOW_PID = "HAUSP_WORKFLOW_PID"
+#: Other jobs may go on long after one has failed, so the workflow says these at the very end.
+ERRORS = STATE / "errors.txt"
 
 
 def _results(plan: Plan) -> Results:
@@ -119,7 +124,8 @@ def main(rule: str, file: str, *arguments: str) -> int:
     try:
         STEPS[rule](Path(file), *arguments)
     except HauspError as error:
-        save_error(str(error))
+        with ERRORS.open("a", encoding="utf-8") as errors:
+            print(error, file=errors)
         return 1
     return 0
 

@@ -6,17 +6,19 @@ times alone decide what is run again, and a killed workflow leaves no state to r
 
 from __future__ import annotations
 
+import logging
 import os
+import re
 import shlex
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from hausp import InputError
 from hausp.internal import available_cores
 from hausp_bench.commands.draw import paper_tables
-from hausp_bench.commands.failures import WORKFLOW_PID, ErrorSummary
+from hausp_bench.commands.steps import ERRORS, WORKFLOW_PID
 from hausp_bench.data.sources import request_datasets
 from hausp_bench.measuring.fingerprints import build, code_fingerprints
 from hausp_bench.measuring.locks import claim_folder
@@ -31,6 +33,35 @@ from hausp_bench.study.yaml_files import DEFAULT_PRESET, Yaml
 #: How `hausp-bench run` passes its flags. Snakemake's `--config` is the user's to replace.
 PRESET, RETRY = "HAUSP_PRESET", "HAUSP_RETRY"
 _STEPS = "-P -m hausp_bench.commands.steps"
+_INTERRUPTED = 130
+#: Snakemake says these even when quiet. They would bury the steps' own lines.
+_NOISE = re.compile(
+    r"(Select jobs to execute|Execute \d+ jobs)\.\.\.|RuleException:\s*CalledProcessError"
+    r"|Exiting because a job execution failed|Job failed, going on|Will exit after|Terminating proc"
+    r"|Assuming unrestricted|Using shell|Conda environments: ignored|Touching output file"
+    r"|DAG of jobs will be updated|Updating checkpoint dependencies"
+)
+
+
+class ErrorSummary(logging.Filter):
+    def __init__(self) -> None:
+        super().__init__()
+        self._interrupted = False
+        ERRORS.unlink(missing_ok=True)
+        logging.getLogger("snakemake.logging").addFilter(self)
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        self._interrupted |= str(record.msg).startswith("Terminating processes on user request")
+        return not _NOISE.match(str(record.msg))
+
+    def fail(self) -> NoReturn:
+        if self._interrupted:
+            print("hausp-bench: interrupted; the same command resumes", file=sys.stderr)
+            sys.exit(_INTERRUPTED)
+        errors = ERRORS.read_text("utf-8").splitlines() if ERRORS.is_file() else []
+        for error in errors or ["a step failed, for the reason above"]:
+            print(f"hausp-bench: error: {error}", file=sys.stderr)
+        sys.exit(1)
 
 
 def step_command(*, in_conda: bool) -> str:

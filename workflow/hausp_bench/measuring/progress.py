@@ -65,6 +65,3 @@ class Progress:
         marked = f", {self._disturbed:,} of them disturbed" if self._disturbed else ""
         runs = "1 run" if self._runs == 1 else f"{self._runs:,} runs"
         self._say(f"{self._name}: {runs} in {took}{marked}")
-
-
-Elsewhere = OtherBlocks  # Until its importers have moved.

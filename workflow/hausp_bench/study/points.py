@@ -11,7 +11,6 @@ from hausp_bench.study.fields import Xi
 
 #: The one parameter that takes a threshold's place.
 TOP_K = "top_k"
-MAX_LENGTH = "max_length"  # Until its importers have moved.
 #: Labels a point whose threshold was given as a utility. Its `xi` is the same threshold.
 MIN_UTILITY = "min_utility"
 
