@@ -106,29 +106,23 @@ class Database:
         ids: Array | list[Item] | None = None,
         aliases: Mapping[Item, Item] | None = None,
     ) -> None:
-        #: Sorted within each itemset by item, which is an index into `_labels`.
-        self._entries = _narrowed(entries)
-        self._starts = starts
-        #: The items as the file has them, and as they are shown.
-        self._codes = self._labels = labels
-        if aliases:
-            self._labels = _with_aliases(self.codes, aliases)
-        #: Utilities are stored times 10 ** decimals.
-        self._total, self._decimals = total, decimals
+        #: The items as the file has them.
+        self._codes = labels
         #: The user's name for each sequence; None if they are known only by their order.
         self._ids = ids
-        self._longest = int(np.diff(starts).max())
-        self._arrays = Arrays(self._entries, starts, self._labels, total, decimals, self._longest)
+        shown = _with_aliases(self.codes, aliases) if aliases else labels
+        longest = int(np.diff(starts).max())
+        self._arrays = Arrays(_narrowed(entries), starts, shown, total, decimals, longest)
 
     def __len__(self) -> int:
-        return len(self._starts) - 1
+        return len(self._arrays.starts) - 1
 
     def __iter__(self) -> Iterator[list[dict[Item, Utility]]]:
-        items = self.items
-        for start, stop in pairwise(self._starts):
+        items, held = self.items, self._arrays
+        for start, stop in pairwise(held.starts):
             yield [
-                {items[item]: unscale(utility, self._decimals) for item, _, utility in itemset}
-                for _, itemset in groupby(self._entries[start:stop].tolist(), lambda e: e[1])
+                {items[item]: unscale(utility, held.decimals) for item, _, utility in itemset}
+                for _, itemset in groupby(held.entries[start:stop].tolist(), lambda e: e[1])
             ]
 
     def __repr__(self) -> str:
@@ -137,7 +131,7 @@ class Database:
     @property
     def items(self) -> list[Item]:
         """The distinct items, in the order that patterns list them."""
-        return _listed(self._labels)
+        return _listed(self._arrays.labels)
 
     @property
     def codes(self) -> list[Item]:
@@ -153,19 +147,19 @@ class Database:
 
     @property
     def total_utility(self) -> Utility:
-        return unscale(self._total, self._decimals)
+        return unscale(self._arrays.total, self._arrays.decimals)
 
     def statistics(self) -> dict[str, float]:
-        """The figures of the paper's two dataset tables. Kurtosis is 3 for a normal curve."""
-        entries, starts = self._entries, self._starts
+        """The columns of the paper's two dataset tables. Kurtosis is 3 for a normal curve."""
+        entries, starts = self._arrays.entries, self._arrays.starts
         itemsets = 1 + int(np.count_nonzero(np.diff(entries["itemset"])))
-        utility = np.add.reduceat(entries["utility"], starts[:-1]) / 10**self._decimals
+        utility = np.add.reduceat(entries["utility"], starts[:-1]) / 10**self._arrays.decimals
         centred, spread = utility - utility.mean(), float(utility.std())
         return {
             "sequences": len(self),
-            "items": len(self._labels),
+            "items": len(self._arrays.labels),
             "mean_length": len(entries) / len(self),
-            "longest": self._longest,
+            "longest": self._arrays.longest,
             "itemsets_per_sequence": itemsets / len(self),
             "items_per_itemset": len(entries) / itemsets,
             "min_utility": float(utility.min()),
