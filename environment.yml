@@ -4,7 +4,7 @@ channels: [conda-forge, bioconda, nodefaults]
 dependencies:
   - python>=3.11
   - pip
-  - filelock>=3.15
+  - filelock>=4
   - jinja2>=3.1
   - llvmlite>=0.50
   - matplotlib>=3.10

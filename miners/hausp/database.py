@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -170,26 +170,3 @@ class Database:
             "skewness": float(np.mean(centred**3)) / spread**3 if spread else 0.0,
             "kurtosis": float(np.mean(centred**4)) / spread**4 if spread else 0.0,
         }
-
-
-def rank_items(items: Sequence[Item]) -> tuple[Array, list[Item]]:
-    """Each item's place in the order of patterns (numbers, then names), and that order."""
-    ordered = sorted(set(items), key=lambda item: (isinstance(item, str), item))
-    place = {item: rank for rank, item in enumerate(ordered)}
-    return np.array([place[item] for item in items], np.uint32), ordered
-
-
-def sort_itemsets(entries: Array) -> tuple[Array, Array]:
-    """Sort each itemset, and add up an item that is in one twice.
-
-    Returns the entries, and the positions (before merging) of those that were merged away.
-    """
-    key = entries["itemset"].astype(np.uint64) << np.uint64(32) | entries["item"]
-    if np.all(key[1:] > key[:-1]):
-        return entries, np.empty(0, np.int64)
-    order = np.argsort(key, kind="stable")
-    entries, key = entries[order], key[order]
-    is_first = np.append(True, key[1:] != key[:-1])
-    merged = entries[is_first].astype(ENTRY, copy=False)
-    merged["utility"] = np.add.reduceat(entries["utility"], np.flatnonzero(is_first))
-    return merged, np.flatnonzero(~is_first)

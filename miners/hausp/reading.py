@@ -15,13 +15,13 @@ from hausp.inputs.options import (
     PRICE_TABLE_OPTIONS,
     SPMF_OPTIONS,
     ReadOptions,
+    ReadWarnings,
     checked,
     flag,
     format_by_name,
     input_format,
 )
 from hausp.inputs.text import declared_encoding
-from hausp.inputs.warnings import ReadWarnings
 from hausp.spmf.reader import read_spmf
 
 if TYPE_CHECKING:

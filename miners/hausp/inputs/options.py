@@ -1,17 +1,23 @@
-"""What a user can tell the readers. The command's flags and the config's keys derive from it."""
+"""What a user can tell the readers, and their warnings in return.
+
+The command's flags and the config's keys derive from the options here.
+"""
 
 from __future__ import annotations
 
 import os
 import re
+import warnings
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypedDict, cast
 
-from hausp.errors import InputError, suggestion
-from hausp.inputs.archives import unpacked_name
-from hausp.inputs.text import line_blocks, plain_spacing
+from hausp.errors import HauspWarning, InputError, suggestion
+from hausp.inputs.text import line_blocks, plain_spacing, unpacked_name
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMATS = ("spmf", "csv", "parquet", "xlsx")
 
@@ -23,24 +29,6 @@ _ENDINGS = {
 _COMMENT = (b"#", b"%", b"@", b"//")
 #: A first item with its utility, the end of an itemset, or nothing but numbers.
 _SPMF_LINE = re.compile(rb"^[^\s,;|]+ ?\[ ?[\d.]+ ?\](\s|$)|(^|\s)-[12](\s|$)|^[\d ]+$")
-
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-
-def format_by_name(path: Path) -> str | None:
-    if path.is_dir():
-        return "parquet"
-    return _ENDINGS.get(Path(unpacked_name(path).lower()).suffix)
-
-
-def starts_like_spmf(path: Path, encoding: str | None) -> bool:
-    for block in line_blocks(path, encoding):
-        for line in map(bytes.strip, plain_spacing(block).splitlines()):
-            if line and not line.startswith(_COMMENT):
-                return bool(_SPMF_LINE.search(line))
-    return True
 
 
 class ReadOptions(TypedDict, total=False):
@@ -162,6 +150,20 @@ def checked(given: Mapping[str, object]) -> ReadOptions:
     return cast(ReadOptions, options)
 
 
+def format_by_name(path: Path) -> str | None:
+    if path.is_dir():
+        return "parquet"
+    return _ENDINGS.get(Path(unpacked_name(path).lower()).suffix)
+
+
+def _starts_like_spmf(path: Path, encoding: str | None) -> bool:
+    for block in line_blocks(path, encoding):
+        for line in map(bytes.strip, plain_spacing(block).splitlines()):
+            if line and not line.startswith(_COMMENT):
+                return bool(_SPMF_LINE.search(line))
+    return True
+
+
 def input_format(path: Path, options: ReadOptions) -> str:
     """The format that was named, or that the file's ending or the other options imply."""
     if named := options.get("input_format") or format_by_name(path):
@@ -172,4 +174,31 @@ def input_format(path: Path, options: ReadOptions) -> str:
         return "csv"
     if not path.is_file():  # A pipe cannot be read twice.
         return "spmf" if options.keys() <= SPMF_OPTIONS - {"prices"} else "csv"
-    return "spmf" if starts_like_spmf(path, options.get("encoding")) else "csv"
+    return "spmf" if _starts_like_spmf(path, options.get("encoding")) else "csv"
+
+
+class ReadWarnings:
+    """Collects what a reader read by a rule, so that each kind is warned of once."""
+
+    def __init__(self, source: object) -> None:
+        self._source = source
+        self._seen: dict[str, tuple[int, str]] = {}
+        self._remarks: list[str] = []
+
+    def add(self, what: str, where: str, count: int = 1) -> None:
+        before, first = self._seen.get(what, (0, where))
+        self._seen[what] = (before + count, first)
+
+    def remark(self, text: str) -> None:
+        self._remarks.append(text)
+
+    def without_effect(self, option: str, reason: str) -> None:
+        self.remark(f"{flag(option)} has no effect, as {reason}")
+
+    def warn(self) -> None:
+        texts = list(self._remarks)
+        for what, (count, first) in self._seen.items():
+            times = "once, at" if count == 1 else f"{count:,} times, first at"
+            texts.append(f"{what} ({times} {first})")
+        for text in texts:
+            warnings.warn(f"{self._source}: {text}", HauspWarning, stacklevel=4)

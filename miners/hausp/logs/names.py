@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hausp.database import MAX_NAME_BYTES, Item
-from hausp.inputs.warnings import ReadWarnings
+from hausp.inputs.options import ReadWarnings
 from hausp.kernels.layout import Array
 from hausp.logs.ordering import changes
 from hausp.logs.tables import Column, Texts, flags

@@ -28,11 +28,7 @@ def sorting_order(keys: Array) -> Array:
 
 def ranks(keys: Array) -> Array:
     """From 0 up and without gaps. Equal keys get equal ranks."""
-    order = np.argsort(keys)
-    ordered = keys[order]
-    result = np.zeros(len(keys), np.int64)
-    result[order[1:]] = np.cumsum(ordered[1:] != ordered[:-1])
-    return result
+    return np.unique(keys, return_inverse=True)[1]
 
 
 def _span(keys: Array) -> int:

@@ -10,8 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from hausp.database import Database, Item, entry_type
-from hausp.inputs.options import ReadOptions
-from hausp.inputs.warnings import ReadWarnings
+from hausp.inputs.options import ReadOptions, ReadWarnings
 from hausp.kernels.layout import Array
 from hausp.logs.headers import log_columns
 from hausp.logs.names import Names, note_lookalikes, read_labels, read_names

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hausp.database import TOO_LARGE, Item
-from hausp.inputs.options import ReadOptions
-from hausp.inputs.warnings import ReadWarnings
+from hausp.inputs.options import ReadOptions, ReadWarnings
 from hausp.kernels.layout import Array
 from hausp.logs.numbers import Decimals, Numbers, exact_sum, read_amounts
 from hausp.logs.ordering import chosen
@@ -151,26 +150,20 @@ class RowUtilities:
 
     def finish(self) -> tuple[Decimals, int]:
         """The utilities of the rows that are kept, and the sum of their whole numbers."""
-        exact = utilities = self._utilities(self.kept).shortest()
+        exact = self._utilities(self.kept).shortest()
         self.factors.clear()
         endless = self.endless[self.kept]
         if exact.fit():
             return exact, exact_sum(exact.whole)
-        if endless.any():
-            written = exact.take(~endless).shortest().places
-            for places in range(
-                min(max(written, _ROUNDED_DECIMALS), exact.places), written - 1, -1
-            ):
-                if (utilities := exact.rounded(places)).fit():
-                    what = (
-                        f"a utility with all the digits of a float is rounded to {places} decimals"
-                    )
-                    place = self.origin.place(self.endless & self.kept)
-                    self.warnings.add(what, place, int(endless.sum()))
-                    break
-        if not utilities.fit():
-            rows = self.kept.copy()
-            fine = exact.places > _ROUNDED_DECIMALS
-            rows[self.kept] = exact.whole % 10 != 0 if fine else exact.whole == exact.whole.max()
-            raise self.origin.error(rows, TOO_LARGE)
-        return utilities, exact_sum(utilities.whole)
+        written = exact.take(~endless).shortest().places
+        finest = min(max(written, _ROUNDED_DECIMALS), exact.places)
+        for places in range(finest, written - 1, -1):
+            if (utilities := exact.rounded(places)).fit():
+                what = f"a utility with all the digits of a float is rounded to {places} decimals"
+                place = self.origin.place(self.endless & self.kept)
+                self.warnings.add(what, place, int(endless.sum()))
+                return utilities, exact_sum(utilities.whole)
+        rows = self.kept.copy()
+        fine = exact.places > _ROUNDED_DECIMALS
+        rows[self.kept] = exact.whole % 10 != 0 if fine else exact.whole == exact.whole.max()
+        raise self.origin.error(rows, TOO_LARGE)

@@ -8,20 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from hausp.database import (
-    MAX_ENTRIES,
-    MAX_NAME_BYTES,
-    TOO_LARGE,
-    Database,
-    Item,
-    entry_type,
-    rank_items,
-    sort_itemsets,
-)
+from hausp.database import MAX_ENTRIES, MAX_NAME_BYTES, TOO_LARGE, Database, Item, entry_type
 from hausp.errors import InputError
 from hausp.inputs.noise import text_without_noise
+from hausp.inputs.options import ReadWarnings
 from hausp.inputs.text import line_blocks, plain_spacing
-from hausp.inputs.warnings import ReadWarnings
 from hausp.jit.loader import Kernel
 from hausp.kernels.layout import ENTRY, INT64_MAX, Array, with_room
 from hausp.spmf import pieces
@@ -81,6 +72,22 @@ def read_spmf(
     database = reader.finish(min(threads, 1 + reader.count // _ENTRIES_FOR_A_THREAD))
     reader.warnings.warn()
     return database
+
+
+def _sort_itemsets(entries: Array) -> tuple[Array, Array]:
+    """Sort each itemset, and add up an item that is in one twice.
+
+    Returns the entries, and the positions (before merging) of those that were merged away.
+    """
+    key = entries["itemset"].astype(np.uint64) << np.uint64(32) | entries["item"]
+    if np.all(key[1:] > key[:-1]):
+        return entries, np.empty(0, np.int64)
+    order = np.argsort(key, kind="stable")
+    entries, key = entries[order], key[order]
+    is_first = np.append(True, key[1:] != key[:-1])
+    merged = entries[is_first].astype(ENTRY, copy=False)
+    merged["utility"] = np.add.reduceat(entries["utility"], np.flatnonzero(is_first))
+    return merged, np.flatnonzero(~is_first)
 
 
 def _may_be_noisy(piece: Piece) -> bool:
@@ -239,7 +246,7 @@ class _SpmfReader:
             self.warnings.add(_WARNINGS[pieces.UNTERMINATED], where, self.unterminated)
         labels = self.number_items(entries, threads)
         if self.unsorted or self.names:
-            entries, merged = sort_itemsets(entries)
+            entries, merged = _sort_itemsets(entries)
             if len(merged):
                 line = np.concatenate(self.lines)[np.searchsorted(starts, merged[0], "right") - 1]
                 what = "an item is twice in one itemset; its utilities are added"
@@ -258,11 +265,8 @@ class _SpmfReader:
             map_at_once(lambda part: _renumber(part, numbers), parts)
             return used
         codes, inverse = np.unique(entries["item"], return_inverse=True)
-        ranks, labels = rank_items(
-            [
-                code if code < FIRST_NAME else self.names[code - FIRST_NAME]
-                for code in codes.tolist()
-            ]
-        )
-        entries["item"] = ranks[inverse]
+        items = [c if c < FIRST_NAME else self.names[c - FIRST_NAME] for c in codes.tolist()]
+        labels = sorted(set(items), key=lambda item: (isinstance(item, str), item))
+        rank = {item: n for n, item in enumerate(labels)}
+        entries["item"] = np.array([rank[item] for item in items], np.uint32)[inverse]
         return labels

@@ -21,9 +21,8 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from hausp.errors import InputError
-from hausp.inputs.archives import check_size
 from hausp.inputs.options import ReadOptions
-from hausp.inputs.text import line_blocks
+from hausp.inputs.text import check_size, line_blocks
 from hausp.kernels.layout import Array
 from hausp.logs.headers import FIRST_ROWS, Chooser, Layout, Row, find_header
 from hausp.logs.tables import (

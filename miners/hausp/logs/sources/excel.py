@@ -10,8 +10,8 @@ from pathlib import Path
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from hausp.errors import InputError, suggestion
-from hausp.inputs.archives import check_size, unpacked
 from hausp.inputs.options import ReadOptions
+from hausp.inputs.text import check_size, unpacked
 from hausp.logs.headers import FIRST_ROWS, Chooser, Row, find_header
 from hausp.logs.sources.csv import MAX_TABLE_BYTES
 from hausp.logs.tables import Origin, TableBuilder, TextTable, from_objects

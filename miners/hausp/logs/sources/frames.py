@@ -13,8 +13,8 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from hausp.errors import InputError
-from hausp.inputs.archives import unpacked
 from hausp.inputs.options import ReadOptions
+from hausp.inputs.text import unpacked
 from hausp.logs.headers import FIRST_ROWS, Chooser, Header
 from hausp.logs.tables import Cells, Origin, TableBuilder, TextTable, from_arrow, from_objects
 
