@@ -517,7 +517,6 @@ $defs:
         - type: number
         default: 0.03
         description: Enough when the time's 95% interval reaches no further than this to either side.
-        gt: 0
         lt: 1
         title: Precision
       seconds:

@@ -9,9 +9,9 @@ import hausp
 from dataset_helpers import get, get_all, sequences
 from hausp.internal import entries_of
 from hausp_bench.data.generators.fitting import fit, traits
-from hausp_bench.data.generators.structured import structured
-from hausp_bench.data.generators.utilities import profit_chances
+from hausp_bench.data.generators.stand_ins import structured
 from hausp_bench.data.prepare import prepare
+from hausp_bench.data.sequences import profit_chances
 from hausp_bench.data.sources import request_datasets
 from hausp_bench.study.datasets import Structure, Utilities
 from hausp_bench.study.load import load_study

@@ -83,7 +83,7 @@ def test_an_unknown_placeholder_is_an_error_except_in_a_version_1_config(load):
             "  Mine: {path: b}\nexperiments:",
             "line 4: the key 'Mine' is there twice",
         ),
-        ("\nd", "\nrepeats: {precision: 3}\nd", "repeats.precision: .*did you mean 3%"),
+        ("\nd", "\nrepeats: {precision: 3}\nd", "repeats.precision .*did you mean 3%"),
         ("\nd", "\nrepeats: {min: 99}\nd", "repeats: min is 99, which is more than max"),
         ("\nd", "\nrepeats: {mini: 9}\nd", "'repeats.mini'; did you mean 'min'"),
         ("\nd", "\nlimits: {seconds: 0}\nd", "limits.seconds must be greater than 0"),

@@ -11,9 +11,8 @@ from typing import NamedTuple
 from hausp.internal import PARAMETERS, percent
 from hausp_bench.analysis.results import Results
 from hausp_bench.stats.samples import Sample
-from hausp_bench.study.points import MIN_UTILITY, TOP_K, Point
+from hausp_bench.study.points import DATASET, MIN_UTILITY, SIZE, THREADS, TOP_K, XI, Point
 
-DATASET, XI, SIZE, THREADS = "dataset", "xi", "size", "threads"
 #: A point has exactly one of these.
 THRESHOLDS = (MIN_UTILITY, XI, TOP_K)
 #: These change the right answer, so points that differ in one are no rivals.
@@ -64,7 +63,7 @@ class Setting:
         return [condition.name for condition in self.conditions]
 
     def value(self, name: str) -> str:
-        return next((c.value for c in self.conditions if c.name == name), "")
+        return dict(self.conditions).get(name, "")
 
     def only(self, names: Collection[str]) -> Setting:
         return Setting(tuple(c for c in self.conditions if c.name in names))
@@ -126,11 +125,10 @@ class Grid:
 
     def _values(self, name: str) -> list[Condition]:
         seen = {c for setting, _ in self._placed for c in setting.conditions if c.name == name}
-        return sorted(seen, key=self.rank)
+        return sorted(seen, key=lambda condition: self.rank(*condition))
 
-    def rank(self, condition: Condition) -> tuple[float, str]:
+    def rank(self, name: str, value: str) -> tuple[float, str]:
         """Numbers rise, and words come as in the config."""
-        name, value = condition
         given = self.experiment.datasets if name == DATASET else self.experiment.sweep.get(name, ())
         number = None if name == DATASET else as_number(value.removesuffix("%"))
         if number is not None:
@@ -139,7 +137,7 @@ class Grid:
         return listed.index(value.lower()) if value.lower() in listed else math.inf, value
 
     def _order(self, setting: Setting) -> list[tuple[float, str]]:
-        return [self.rank(condition) for condition in setting.conditions]
+        return [self.rank(*condition) for condition in setting.conditions]
 
     def _entrants(self, varied: list[str]) -> Iterator[Entrant]:
         for miner in self.experiment.miners:

@@ -12,12 +12,10 @@ import numpy as np
 import hausp
 from hausp import InputError
 from hausp.internal import Entries, arrays, entries_of, input_format, replacing, write_spmf
-from hausp_bench.data.generators.matching import matching
 from hausp_bench.data.generators.quest import quest
-from hausp_bench.data.generators.structured import structured
-from hausp_bench.data.generators.utilities import with_utilities
+from hausp_bench.data.generators.stand_ins import matching, structured
 from hausp_bench.data.prepared import Prepared, Source
-from hausp_bench.data.sequences import resized
+from hausp_bench.data.sequences import resized, with_utilities
 from hausp_bench.data.sources import Stamp, verify
 from hausp_bench.study.datasets import (
     Dataset,

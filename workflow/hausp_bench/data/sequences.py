@@ -1,14 +1,18 @@
-"""Picks and repeats whole sequences."""
+"""Changes sequences: picks some, repeats them, or gives them utilities."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.random import RandomState
 from numpy.typing import NDArray
+from scipy.optimize import brentq
+from scipy.special import softmax
 
 from hausp.internal import Entries
+from hausp_bench.study.datasets import Utilities
 
 Array: TypeAlias = NDArray[Any]
 
@@ -39,3 +43,39 @@ def resized(entries: Entries, sequences: int, seed: int) -> Entries:
     ordinary = shuffled[totals[shuffled] <= np.quantile(totals, 1 - _OUTLIERS)]
     repeats = np.resize(ordinary, max(sequences - len(totals), 0))
     return _take(entries, np.append(np.sort(shuffled[:sequences]), repeats))
+
+
+def profit_chances(recipe: Utilities) -> Array:
+    """Of the profits 1, 2, ...: a log-normal curve with a spread of 1, placed to give the mean."""
+    profits = np.arange(1, recipe.max_profit + 1)
+    logs = np.log(profits - 0.5)
+
+    def chances(centre: float) -> Array:
+        return np.asarray(softmax(-logs - (logs - centre) ** 2 / 2))
+
+    def excess(centre: float) -> float:
+        return float(chances(centre) @ profits - recipe.mean_profit)
+
+    low, high = -1e3, 1e9
+    if excess(low) >= 0 or excess(high) <= 0:
+        return chances(low if excess(low) >= 0 else high)
+    return chances(brentq(excess, low, high, maxiter=500))
+
+
+def with_utilities(
+    parts: Iterable[Entries], items: Array, recipe: Utilities, seed: int
+) -> Iterator[Entries]:
+    """A profit for each item, times a quantity. `items` has all of the items, in rising order."""
+    for_profits, for_quantities = RandomState([seed, 1]), RandomState([seed, 2])
+    chances = profit_chances(recipe)
+
+    def profits(count: int) -> Array:
+        return 1 + for_profits.choice(len(chances), count, p=chances)
+
+    table = profits(len(items))
+    for part in parts:
+        count = len(part.item)
+        by_item = recipe.profit_per == "item"
+        profit = table[np.searchsorted(items, part.item)] if by_item else profits(count)
+        quantity = for_quantities.randint(1, recipe.max_quantity + 1, count)
+        yield part._replace(utility=profit * quantity)

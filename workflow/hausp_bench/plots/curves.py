@@ -6,21 +6,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from hausp_bench.analysis.grid import (
-    DATASET,
-    SIZE,
-    THREADS,
-    THRESHOLDS,
-    XI,
-    Condition,
-    Entrant,
-    Grid,
-    Setting,
-    as_number,
-    stand_in_tag,
-)
+from hausp_bench.analysis.grid import THRESHOLDS, Entrant, Grid, Setting, as_number, stand_in_tag
 from hausp_bench.stats.estimates import Estimate
 from hausp_bench.stats.samples import Sample
+from hausp_bench.study.points import DATASET, SIZE, THREADS, XI
 
 
 class Dot(NamedTuple):
@@ -100,7 +89,7 @@ def make_panels(grid: Grid, metrics: Sequence[str]) -> list[Panel]:
     texts = {text for sample in grid.samples if (text := _along(grid.x, sample)) is not None}
     words = []
     if None in map(as_number, texts):
-        words = sorted(texts, key=lambda text: grid.rank(Condition(grid.x, text)))
+        words = sorted(texts, key=lambda text: grid.rank(grid.x, text))
     panels = []
     for place in _places(grid):
         tag = stand_in_tag(sample for entrant in grid.entrants for sample in entrant.within(place))

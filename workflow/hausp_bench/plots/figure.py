@@ -17,7 +17,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
 from hausp.internal import PARAMETERS, replacing
-from hausp_bench.analysis.grid import SIZE, THREADS, XI, Grid, stand_in_kind
+from hausp_bench.analysis.grid import Grid, stand_in_kind
 from hausp_bench.analysis.results import Results
 from hausp_bench.plots.curves import Panel, make_panels
 from hausp_bench.plots.panel import LETTER, LETTERS, Frame, draw_panel
@@ -25,9 +25,9 @@ from hausp_bench.plots.scales import is_logarithmic
 from hausp_bench.plots.styles import font_families, pen_of
 from hausp_bench.study.config import Style, inches
 from hausp_bench.study.metrics import METRICS
-from hausp_bench.study.points import MIN_UTILITY
+from hausp_bench.study.points import MIN_UTILITY, SIZE, THREADS, XI
 from hausp_bench.study.runs import Answer, Clock, Status
-from hausp_bench.tables.comparisons import mixed_clocks
+from hausp_bench.tables.comparisons import LIMITS, mixed_clocks
 
 _AXIS_LABELS = {
     XI: "Threshold ξ (%)",
@@ -37,12 +37,7 @@ _AXIS_LABELS = {
     **{name: parameter.label for name, parameter in PARAMETERS.items()},
     **{name: metric.heading for name, metric in METRICS.items()},
 }
-_FAILURES = {
-    Status.TIMEOUT: "time limit",
-    Status.MEMORY: "memory limit",
-    Status.OUTPUT: "output limit",
-    Status.CRASH: "crash",
-}
+_FAILURES = {Status.TIMEOUT: "time limit", **LIMITS, Status.CRASH: "crash"}
 _STAND_INS = {
     "generated": "A generated stand-in is made-up data, not the real file.",
     "relative": "A relative stand-in is real data akin to the named file, not that file.",

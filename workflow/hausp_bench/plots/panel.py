@@ -9,14 +9,14 @@ from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
-from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
+from matplotlib.transforms import Transform, offset_copy
 
-from hausp_bench.analysis.grid import SIZE, THREADS
 from hausp_bench.plots.curves import Curve, Dot, Panel
 from hausp_bench.plots.scales import Span
 from hausp_bench.plots.styles import Pen, pen_of
 from hausp_bench.study.config import Study
 from hausp_bench.study.metrics import metric_named
+from hausp_bench.study.points import SIZE, THREADS
 from hausp_bench.study.runs import Answer, Status
 
 #: A timeout is the usual failure, and has no letter.
@@ -58,10 +58,8 @@ class _Mark(NamedTuple):
     pen: Pen
 
 
-def _moved(axes: Axes, base: Transform, right: float, down: float = 0) -> Transform:
-    assert axes.figure
-    inches: Affine2D = axes.figure.dpi_scale_trans
-    return base + ScaledTranslation(right / 72, -down / 72, inches)
+def _moved(axes: Axes, base: Transform, right: float) -> Transform:
+    return offset_copy(base, axes.get_figure(root=True), x=right, units="points")
 
 
 def _horizontal(axes: Axes, panel: Panel, frame: Frame) -> Span:

@@ -18,8 +18,7 @@ from hausp_bench.study.paths import Outputs
 from hausp_bench.study.runs import Answer
 from hausp_bench.study.storage import save_text, slug
 from hausp_bench.tables.comparisons import counts, fastest, speedups, stopped
-from hausp_bench.tables.formats import Table
-from hausp_bench.tables.latex import as_latex
+from hausp_bench.tables.formats import Table, as_latex
 from hausp_bench.tables.summary import dataset_features, dataset_utilities, summary
 
 

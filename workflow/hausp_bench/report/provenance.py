@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from hausp.internal import MINERS
-from hausp_bench.analysis.grid import DATASET, Setting, data_kind
+from hausp_bench.analysis.grid import Setting, data_kind
 from hausp_bench.analysis.results import Results
 from hausp_bench.stats.samples import Sample
 from hausp_bench.study.miners import BUILT_IN
+from hausp_bench.study.points import DATASET
 from hausp_bench.study.runs import Clock, Run
 from hausp_bench.tables.comparisons import stopped
 from hausp_bench.tables.formats import Table

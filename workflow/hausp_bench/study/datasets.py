@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import re
-from contextlib import suppress
-from decimal import Decimal
 from typing import Annotated, Literal, Self
 
 from pydantic import (
     AfterValidator,
-    BeforeValidator,
     Field,
     PositiveFloat,
     field_validator,
@@ -18,7 +15,7 @@ from pydantic import (
 
 from hausp import InputError
 from hausp.internal import DESCRIPTIONS
-from hausp_bench.study.fields import AUTO, Amounts, Model, Name, Thresholds, check_known
+from hausp_bench.study.fields import AUTO, Amounts, Model, Name, Share, Thresholds, check_known
 
 #: The keys of `Database.statistics`. A stand-in's `structure` needs `SIZE`, its `model` `FITTED`.
 SIZE = ("sequences", "items", "mean_length", "longest", "items_per_itemset")
@@ -46,15 +43,6 @@ def _statistics(given: dict[str, float]) -> dict[str, float]:
     return given
 
 
-def _fraction(given: object) -> float:
-    text = str(given).strip()
-    with suppress(ArithmeticError):
-        if 0 < (share := Decimal(text.removesuffix("%")) / (100 if text[-1:] == "%" else 1)) <= 1:
-            return float(share)
-    raise InputError(f"must be above 0 and at most 1, such as 0.4 or 40%, not {given!r:.40}")
-
-
-Part = Annotated[float, BeforeValidator(_fraction, json_schema_input_type=str | float)]
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
 Url = Annotated[str, AfterValidator(_url)]
 Sha256 = Annotated[str, AfterValidator(_sha256)]
@@ -210,7 +198,7 @@ class Dataset(File):
     """Another dataset, to make this one from."""
     copies: int | None = Field(None, ge=1, le=10_000)
     """With `of`: this many copies of it."""
-    fraction: Part | None = None
+    fraction: Share | None = None
     """With `of`: a random part of its sequences, such as `0.4`, within any larger part."""
     xi: Thresholds = AUTO
     """The thresholds, such as `[1%, 0.02]`, or `auto`."""

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 
 from hausp import InputError
 from hausp.internal import PARAMETERS
-from hausp_bench.study.fields import BRANCHES, Amounts, Model, Name, Several, Thresholds
+from hausp_bench.study.fields import BRANCHES, Amounts, Model, Name, Several, Share, Thresholds
 from hausp_bench.study.miners import PLACEHOLDERS
 from hausp_bench.study.runs import Run
 
@@ -22,14 +22,6 @@ def check_new_column(name: str) -> None:
         raise InputError(f"{name!r}: use letters, digits and _ in this name")
     if name.lower() in (*Run.model_fields, *PLACEHOLDERS, "size"):
         raise InputError(f"{name!r} means something else already; choose another name")
-
-
-def _share(value: object) -> object:
-    if isinstance(value, str) and re.fullmatch(r"\d+\.?\d* *%", value):
-        return float(value[:-1]) / 100
-    if isinstance(value, int | float) and value >= 1:
-        raise InputError(f"write it like 3% or 0.03; did you mean {value}%?")
-    return value
 
 
 class Limits(Model):
@@ -50,7 +42,7 @@ class Repeats(Model):
     """The fewest runs of a point, whatever they cost."""
     max: int = Field(60, ge=1)
     """The most."""
-    precision: Annotated[float, BeforeValidator(_share, str | float), Field(gt=0, lt=1)] = 0.03
+    precision: Annotated[Share, Field(lt=1)] = 0.03
     """Enough when the time's 95% interval reaches no further than this to either side."""
     seconds: float = Field(10, gt=0)
     """The time that one point may take in all, once it has had `min` runs."""

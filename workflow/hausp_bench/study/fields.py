@@ -82,11 +82,21 @@ def _amount(value: object) -> Decimal:
     raise InputError(f"{value!r:.40} is not a utility above 0")
 
 
+def _share(given: Any) -> float:
+    try:
+        return float(parse_xi(given))
+    except InputError:
+        hint = f"; did you mean {given}%?" if isinstance(given, int) and 1 < given <= 100 else ""
+        problem = f"must be above 0 and at most 1, such as 0.4 or 40%, not {given!r:.40}"
+        raise InputError(problem + hint) from None
+
+
 _Given: TypeAlias = str | float | list[str | float]
 
 Name = Annotated[str, Field(min_length=1)]
 #: One or more values, none twice.
 Several = Annotated[tuple[T, ...], Field(min_length=1), AfterValidator(_distinct)]
+Share = Annotated[float, BeforeValidator(_share, json_schema_input_type=str | float)]
 Xi = Annotated[
     Fraction,
     BeforeValidator(parse_xi, json_schema_input_type=str | float),

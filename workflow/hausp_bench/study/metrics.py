@@ -7,6 +7,7 @@ report it where it is collected.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 
 @dataclass(frozen=True)
@@ -39,33 +40,14 @@ class Metric:
         return self.decimals == 0
 
 
-def _time(name: str, label: str, regression: str = "") -> Metric:
-    return Metric(
-        name,
-        label,
-        unit="s",
-        resolution=1e-4,
-        decimals=4,
-        paced=True,
-        regression=regression,
-        floor=0.005,
-    )
+_TIME = partial(Metric, unit="s", resolution=1e-4, decimals=4, paced=True, floor=0.005)
+_SIZE = partial(Metric, unit="MiB", resolution=0.1, decimals=1, floor=2.0)
+_COUNT = partial(Metric, exact=True, decimals=0)
 
-
-SECONDS = _time("seconds", "Runtime", regression="slower")
-PEAK_MIB = Metric(
-    "peak_mib",
-    "Peak memory",
-    unit="MiB",
-    resolution=0.1,
-    decimals=1,
-    regression="more memory",
-    floor=2.0,
-)
-CANDIDATES = Metric(
-    "candidates", "Candidates", exact=True, decimals=0, regression="more candidates"
-)
-PATTERNS = Metric("patterns", "Patterns", exact=True, decimals=0)
+SECONDS = _TIME("seconds", "Runtime", regression="slower")
+PEAK_MIB = _SIZE("peak_mib", "Peak memory", regression="more memory")
+CANDIDATES = _COUNT("candidates", "Candidates", regression="more candidates")
+PATTERNS = _COUNT("patterns", "Patterns")
 
 #: What any miner may report. A config's `extract` adds others.
 METRICS = {
@@ -75,9 +57,9 @@ METRICS = {
         PEAK_MIB,
         CANDIDATES,
         PATTERNS,
-        _time("read_seconds", "Reading"),
-        _time("mine_seconds", "Mining"),
-        _time("cpu_seconds", "CPU time"),
+        _TIME("read_seconds", "Reading"),
+        _TIME("mine_seconds", "Mining"),
+        _TIME("cpu_seconds", "CPU time"),
     )
 }
 

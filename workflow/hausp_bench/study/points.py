@@ -9,6 +9,8 @@ from typing import NamedTuple
 from hausp.internal import PARAMETERS, percent
 from hausp_bench.study.fields import Xi
 
+#: Beside parameters and statistics, what can be an axis. `size` is the statistic `sequences`.
+DATASET, XI, SIZE, THREADS = "dataset", "xi", "size", "threads"
 #: The one parameter that takes a threshold's place.
 TOP_K = "top_k"
 #: Labels a point whose threshold was given as a utility. Its `xi` is the same threshold.

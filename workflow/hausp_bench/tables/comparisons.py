@@ -8,15 +8,16 @@ from functools import cmp_to_key
 from itertools import groupby
 from typing import NamedTuple
 
-from hausp_bench.analysis.grid import DATASET, Entrant, Grid, Setting, data_kind, symbol
+from hausp_bench.analysis.grid import Entrant, Grid, Setting, data_kind, symbol
 from hausp_bench.stats.estimates import Estimate
 from hausp_bench.stats.samples import Sample, in_turns, ratio
 from hausp_bench.study.metrics import metric_named
+from hausp_bench.study.points import DATASET
 from hausp_bench.study.runs import Answer, Clock, Status
 from hausp_bench.tables.formats import Table, interval, number
 
 _PLACE = ("Experiment", "Dataset", "Data", "Setting")
-_STOPPED = {Status.MEMORY: "memory limit", Status.OUTPUT: "output limit"}
+LIMITS = {Status.MEMORY: "memory limit", Status.OUTPUT: "output limit"}
 _ABSENT = "\N{EN DASH}"
 _WRONG, _APART, _CLOCKS, _MEASURES = "*", "†", "‡", "§"
 _MEANINGS = {
@@ -164,7 +165,7 @@ def fastest(grid: Grid) -> Fastest | None:
 
 def stopped(sample: Sample | None) -> str:
     """What stands in place of a number that there is not."""
-    return _STOPPED.get(sample.failure, sample.failure) if sample and sample.failure else _ABSENT
+    return LIMITS.get(sample.failure, sample.failure) if sample and sample.failure else _ABSENT
 
 
 def settings_column(settings: Sequence[Setting]) -> tuple[str, Callable[[Setting], str]]:

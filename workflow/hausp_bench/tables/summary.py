@@ -6,9 +6,10 @@ import math
 from collections.abc import Mapping, Sequence
 
 from hausp.internal import percent
-from hausp_bench.analysis.grid import DATASET, Grid, Setting, stand_in_tag
+from hausp_bench.analysis.grid import Grid, Setting, stand_in_tag
 from hausp_bench.analysis.results import Results
 from hausp_bench.stats.samples import Sample
+from hausp_bench.study.points import DATASET
 from hausp_bench.study.runs import Status
 from hausp_bench.tables.comparisons import count, explained, settings_column, stopped
 from hausp_bench.tables.formats import Table, number, rounded

@@ -14,7 +14,7 @@ import yaml
 
 import hausp
 from hausp.internal import Entries, entries_of
-from hausp_bench.data.generators.structured import knots, structured
+from hausp_bench.data.generators.stand_ins import knots, structured
 from hausp_bench.data.sequences import Array
 from hausp_bench.study.datasets import SIZE, Structure
 

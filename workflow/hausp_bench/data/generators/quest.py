@@ -35,7 +35,7 @@ def _sizes(rng: RandomState, mean: float, count: int) -> Array:
     return 1 + rng.poisson(mean - 1, count)
 
 
-def _chances(rng: RandomState, count: int) -> Array:
+def random_chances(rng: RandomState, count: int) -> Array:
     weights = rng.exponential(size=count)
     return np.asarray(weights / weights.sum())
 
@@ -69,7 +69,7 @@ def _table(rng: RandomState, rows: int, mean_size: float, member_chances: Array)
     for target, source in zip(targets.tolist(), sources.tolist(), strict=True):
         members[target] = members[source]
     confidence = np.clip(rng.normal(*_CONFIDENCE, rows), 0.01, 1)
-    return _Table(members, starts, sizes, _chances(rng, rows), confidence)
+    return _Table(members, starts, sizes, random_chances(rng, rows), confidence)
 
 
 def _deal(rng: RandomState, room: Array, patterns: _Table, lengths: Array) -> tuple[Array, Array]:
@@ -100,7 +100,7 @@ def _deal(rng: RandomState, room: Array, patterns: _Table, lengths: Array) -> tu
 def quest(recipe: Quest, seed: int) -> Iterator[Entries]:
     """Items are numbered from 1, and utilities are 1. More sequences only add to the end."""
     rng = RandomState(seed)
-    item_chances = _chances(rng, recipe.items)
+    item_chances = random_chances(rng, recipe.items)
     itemsets = _table(rng, recipe.pattern_itemsets, recipe.items_per_pattern_itemset, item_chances)
     patterns = _table(rng, recipe.patterns, recipe.itemsets_per_pattern, itemsets.chances)
     lengths = np.add.reduceat(itemsets.sizes[patterns.members], patterns.starts)

@@ -1,4 +1,4 @@
-"""Generates sequences with a real file's popularity, repeats, co-occurrence and order of items."""
+"""Generates stand-ins: with a real file's `structure`, or by a `model` from statistics alone."""
 
 from __future__ import annotations
 
@@ -9,15 +9,22 @@ from typing import Any
 
 import numpy as np
 from numpy.random import RandomState
+from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from hausp.internal import Entries
+from hausp_bench.data.generators.quest import random_chances
 from hausp_bench.data.sequences import Array, ranks_within
-from hausp_bench.study.datasets import Statistics, Structure
+from hausp_bench.study.datasets import StandIn, Statistics, Structure
 
 _SCALING_ROUNDS, _TOPICS = 20, 16
 #: After so many draws that a sequence refuses, it takes any item.
 _PATIENCE = 200
+#: IBM Quest's defaults: the pool of patterns, and the chance that an item of one is left out.
+_QUEST_PATTERNS, _QUEST_CORRUPTION = 5000, 0.25
+_QUEST_PATTERN_ITEMS = 5
+_PRICE_SPREAD, _LARGEST_QUANTITY = 0.5, 5
+_FITTING_ROUNDS = 20
 
 
 def knots(items: int, count: int) -> Array:
@@ -25,7 +32,7 @@ def knots(items: int, count: int) -> Array:
     return np.geomspace(1, items, count)
 
 
-def scaled_lengths(curve: Array, size: Statistics) -> Array:
+def _scaled_lengths(curve: Array, size: Statistics) -> Array:
     """Whole lengths in the proportions of `curve`, with the mean and the longest of `size`."""
     scale = size["mean_length"]
     for _ in range(_SCALING_ROUNDS):
@@ -73,14 +80,14 @@ def _draw_items(rng: RandomState, sizes: Array, chances: Array, recipe: Structur
     return np.array(drawn)
 
 
-def cut_itemsets(rng: RandomState, sequence: Array, items_per_itemset: float) -> Array:
+def _cut_itemsets(rng: RandomState, sequence: Array, items_per_itemset: float) -> Array:
     """Cut the sequences at random, as often as this size of an itemset needs."""
     opens = np.diff(sequence, prepend=-1) != 0
     cuts = len(sequence) / items_per_itemset - opens.sum()
     return np.cumsum(opens | (rng.random_sample(len(opens)) * (~opens).sum() < cuts))
 
 
-def plant_unseen(rng: RandomState, item: Array, items: int) -> None:
+def _plant_unseen(rng: RandomState, item: Array, items: int) -> None:
     """Put each item that was never drawn in the place of a random other."""
     unseen = np.flatnonzero(np.bincount(item, minlength=items) == 0)[: len(item)]
     item[rng.choice(len(item), len(unseen), replace=False)] = unseen
@@ -97,17 +104,88 @@ def _places(rng: RandomState, sizes: Array, item: Array, order: float) -> Array:
 
 
 def structured(size: Statistics, recipe: Structure, seed: int) -> Entries:
-    """Items are numbered from 1, by falling popularity. Utilities are 1."""
+    """With a file's popularity, repeats, co-occurrence and order of items. Utilities are 1."""
     rng, items, count = RandomState(seed), ceil(size["items"]), ceil(size["sequences"])
     log_normal = np.exp(recipe.length_spread * ndtri((np.arange(count) + 0.5) / count))
-    sizes = rng.permutation(scaled_lengths(log_normal, size))
+    sizes = rng.permutation(_scaled_lengths(log_normal, size))
     ranks = np.log(np.arange(1, items + 1)), np.log(knots(items, len(recipe.popularity)))
     weights = np.exp(np.interp(*ranks, np.log(recipe.popularity)))
     item = _draw_items(rng, sizes, weights / weights.sum(), recipe)
-    plant_unseen(rng, item, items)
+    _plant_unseen(rng, item, items)
     sequence = np.repeat(np.arange(count), sizes)
     places = _places(RandomState([seed, 4]), sizes, item, recipe.order)
     item = item[np.lexsort((places, sequence))] + 1
-    itemset = cut_itemsets(rng, sequence, size["items_per_itemset"])
+    itemset = _cut_itemsets(rng, sequence, size["items_per_itemset"])
     once_an_itemset = np.unique(itemset * (items + 1) + item, return_index=True)[1]
     return Entries(sequence, itemset, item, np.ones_like(item)).where(once_an_itemset)
+
+
+def _lengths(rng: RandomState, published: Statistics) -> Array:
+    """Log-normal, and as uneven as the sequences' utilities are."""
+    spread = np.sqrt(np.log1p((published["sd_utility"] / published["mean_utility"]) ** 2))
+    return _scaled_lengths(rng.lognormal(0, spread, int(published["sequences"])), published)
+
+
+def _zipf_shares(items: int, top_share: float) -> Array:
+    """Zipf-Mandelbrot: shares fall as 1 / (rank + shift), and the shift sets the largest."""
+
+    def shares(shift: float) -> Array:
+        weights = 1 / (np.arange(items) + shift)
+        return np.asarray(weights / weights.sum())
+
+    def excess(shift: float) -> float:
+        return float(shares(shift)[0] - top_share)
+
+    low, high = 1e-9, 1e9
+    return shares(brentq(excess, low, high) if excess(high) < 0 < excess(low) else high)
+
+
+def _zipf(rng: RandomState, sequence: Array, items: int, model: StandIn) -> tuple[Array, Array]:
+    """Independent items. Returns them, and where each lies in its sequence, from 0 to 1."""
+    shares = _zipf_shares(items, model.top_share)
+    item = rng.choice(items, len(sequence), p=shares)
+    for _ in range(_FITTING_ROUNDS if model.distinct else 0):
+        again = np.ones(len(item), bool)
+        again[np.unique(sequence * items + item, return_index=True)[1]] = False
+        item[again] = rng.choice(items, int(again.sum()), p=shares)
+    return item, rng.random_sample(len(item))
+
+
+def _quest(rng: RandomState, sequence: Array, items: int, _: StandIn) -> tuple[Array, Array]:
+    """Sequences filled with damaged copies of patterns, of which a few are much commoner."""
+    sizes = 1 + rng.poisson(_QUEST_PATTERN_ITEMS - 1, _QUEST_PATTERNS)
+    pool = rng.choice(items, sizes.sum(), p=random_chances(rng, items))
+    firsts = np.cumsum(sizes) - sizes
+    picks = rng.choice(len(sizes), len(sequence) // 2 + 100, p=random_chances(rng, len(sizes)))
+    counts = sizes[picks]
+    step = ranks_within(counts)
+    kept = np.flatnonzero(rng.random_sample(len(step)) > _QUEST_CORRUPTION)[: len(sequence)]
+    pattern, step = np.repeat(picks, counts)[kept], step[kept]
+    return pool[firsts[pattern] + step], (step + rng.random_sample(len(step))) / sizes[pattern]
+
+
+def _utilities(rng: RandomState, sequence: Array, item: Array, published: Statistics) -> Array:
+    """A price for each item times a quantity, scaled to the mean and held under the maximum."""
+    price = rng.lognormal(0, _PRICE_SPREAD, item.max() + 1)
+    drawn = price[item] * rng.randint(1, _LARGEST_QUANTITY + 1, len(item))
+    room = np.maximum(published["max_utility"] - np.bincount(sequence), 0)
+    sums, scale = np.bincount(sequence, drawn), 1.0
+    for _ in range(_FITTING_ROUNDS):
+        utility: Array = (1 + drawn * np.minimum(scale, room / sums)[sequence]).astype(np.int64)
+        scale *= published["mean_utility"] * len(sums) / utility.sum()
+    return utility
+
+
+def matching(published: Statistics, model: StandIn) -> Entries:
+    """Needs nothing but published statistics."""
+    rng, items = RandomState(model.seed), max(1, int(published["items"]))
+    lengths = _lengths(rng, published)
+    sequence = np.repeat(np.arange(len(lengths)), lengths)
+    item, place = (_zipf if model.model == "zipf" else _quest)(rng, sequence, items, model)
+    item = item[np.argsort(sequence + place, kind="stable")]
+    _plant_unseen(rng, item, items)
+    itemset = _cut_itemsets(rng, sequence, published["items_per_itemset"])
+    item = rng.permutation(items)[item] + 1
+    order = np.unique(itemset * (items + 1) + item, return_index=True)[1]
+    sequence, itemset, item = sequence[order], itemset[order], item[order]
+    return Entries(sequence, itemset, item, _utilities(rng, sequence, item, published))
