@@ -13,11 +13,10 @@ import hausp
 from hausp_bench.analysis.results import Results
 from hausp_bench.analysis.runs_csv import read_runs
 from hausp_bench.paper import audit as auditing
-from hausp_bench.paper.audit import Audit, audit, small_cases
-from hausp_bench.paper.claims import CLAIMS
-from hausp_bench.paper.comparisons import Decision
-from hausp_bench.paper.experiments import HUSP, PG, PRINTED, RSAU, SIM, SIX, TRSAU
-from hausp_bench.paper.section import section, tables
+from hausp_bench.paper.audit import Audit, load_or_audit, small_cases
+from hausp_bench.paper.claims import CLAIMS, Decision
+from hausp_bench.paper.experiments import HUSP, PG, PRINTED, RSAU, SIM, SIX, TRSAU, tables
+from hausp_bench.paper.section import section
 from hausp_bench.paper.verdicts import headline, judge, judge_all, judge_theorems, rulings
 from hausp_bench.stats.samples import by_point, exponent
 from hausp_bench.study.load import load_study
@@ -295,7 +294,7 @@ def test_a_miner_may_join_all_of_the_papers_experiments(study):
 @pytest.mark.slow
 def test_naming_the_tables_loads_nothing_heavy():
     heavy = "{'numpy', 'scipy', 'jinja2', 'pandas'}"
-    program = f"import sys, hausp_bench.paper.section; print({heavy} & sys.modules.keys())"
+    program = f"import sys, hausp_bench.paper.experiments; print({heavy} & sys.modules.keys())"
     assert run([sys.executable, "-c"], program).stdout == "set()\n"
 
 
@@ -332,16 +331,16 @@ def audited(folder):
 @pytest.mark.slow
 def test_the_audit_is_kept_while_the_answers_are_the_same(study, audited, folder, small_once):
     at_hand = dict.fromkeys(("Sign", "Bible"))
-    found = audit(Results(study, audited, at_hand), folder)
+    found = load_or_audit(Results(study, audited, at_hand), folder)
     assert [case.first for case in found.measured] == [(), ("⟨1⟩⟨2⟩, utility 8",)]
     html = section(Results(study, audited, at_hand), folder).html
     assert "Only single items pass</strong> on Bible (real) at 1 of 1 thresholds." in html
     data_file("Sign").unlink()
     slower = [r.but(seconds=9) for r in audited]
-    assert audit(Results(study, slower, at_hand), folder) == found
-    assert audit(Results(study, slower), folder) == found
+    assert load_or_audit(Results(study, slower, at_hand), folder) == found
+    assert load_or_audit(Results(study, slower), folder) == found
     on_bible = [r for r in audited if r.dataset == "Bible"]
-    assert audit(Results(study, on_bible), folder).single_items is None
+    assert load_or_audit(Results(study, on_bible), folder).single_items is None
     assert len(audit(Results(study, on_bible, at_hand), folder).measured) == 1
 
 
@@ -353,14 +352,14 @@ def test_without_the_datasets_the_counts_say_what_was_lost(
     path = folder / "audit.json"
     if stored:
         path.write_text(stored)
-    assert [case.lost for case in audit(Results(study, audited), folder).measured] == [0, 1]
+    assert [case.lost for case in load_or_audit(Results(study, audited), folder).measured] == [0, 1]
     assert (path.read_text() if path.exists() else None) == stored
 
 
 def test_an_audit_without_fingerprints_still_opens(study, folder):
     case = {"subject": "A", "patterns": 3, "lost": 1, "first": ["⟨1⟩, utility 2"]}
     (folder / "audit.json").write_text(json.dumps({"small": [case], "measured": []}))
-    assert audit(Results(study, []), folder).small[0].lost == 1
+    assert load_or_audit(Results(study, []), folder).small[0].lost == 1
 
 
 @pytest.mark.slow

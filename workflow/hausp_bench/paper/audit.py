@@ -187,7 +187,7 @@ def _examine(points: Sequence[_Answered], with_data: bool) -> Audit:
     return Audit(small=small_cases(), measured=tuple(measured), single_items=known)
 
 
-def audit(results: Results, folder: Path) -> Audit:
+def load_or_audit(results: Results, folder: Path) -> Audit:
     """The stored one, while it is valid. Without the datasets, nothing is written."""
     path, points = folder / "audit.json", sorted(_answered(results), key=lambda p: p[:2])
     answers = fingerprint(

@@ -49,3 +49,8 @@ def repeats_the_paper(study: Study) -> bool:
         and set(design.datasets) & set(own.datasets)
     ]
     return len(added) == len(DESIGNS) or not all(added)
+
+
+def tables(study: Study) -> tuple[str, ...]:
+    """The tables that the report's section on the paper adds. With none, there is no section."""
+    return ("claims", "lost_patterns", "amub") if repeats_the_paper(study) else ()

@@ -10,9 +10,10 @@ from typing import NamedTuple
 from hausp_bench.analysis.grid import data_kind
 from hausp_bench.analysis.results import Results
 from hausp_bench.paper.audit import Audit
-from hausp_bench.paper.claims import CLAIMS, Claim
-from hausp_bench.paper.comparisons import (
+from hausp_bench.paper.claims import (
+    CLAIMS,
     WORDS,
+    Claim,
     Contrast,
     Decision,
     Needs,
