@@ -341,7 +341,7 @@ def test_the_audit_is_kept_while_the_answers_are_the_same(study, audited, folder
     assert load_or_audit(Results(study, slower), folder) == found
     on_bible = [r for r in audited if r.dataset == "Bible"]
     assert load_or_audit(Results(study, on_bible), folder).single_items is None
-    assert len(audit(Results(study, on_bible, at_hand), folder).measured) == 1
+    assert len(load_or_audit(Results(study, on_bible, at_hand), folder).measured) == 1
 
 
 @pytest.mark.slow
