@@ -55,13 +55,15 @@ def _engine(bound: Bound, cut: Cut, *, amub: bool = False) -> Backend:
     return Backend("hausp.search.engine:EngineCursor", Rules(bound, cut, amub))
 
 
+_SURPLUS = Backend("hausp.search.surplus:SurplusCursor")
+_GAPS = Backend("hausp.search.gaps:GapCursor")
 _PAPER = "Cao, Duan and Gan"
 _REBUILT = f"reconstructed from {_PAPER}"
 
 MINERS = {
     miner.name: miner
     for miner in (
-        Miner("surplus", "Surplus", "this project", Backend("hausp.search.surplus:SurplusCursor")),
+        Miner("surplus", "Surplus", "this project", _SURPLUS, gap_backend=_GAPS),
         Miner("hausp-pg", "HAUSP-PG", _PAPER, _engine(Bound.DISCOUNTED, Cut.REPAIRED)),
         Miner("hausp-pg-rsau", "RSAU", _PAPER, _engine(Bound.WHOLE, Cut.NONE)),
         Miner("hausp-pg-trsau", "TRSAU", _PAPER, _engine(Bound.WHOLE, Cut.REPAIRED)),
@@ -74,7 +76,14 @@ MINERS = {
         ),
         Miner("simehausm", "SimEHAUSM", _REBUILT, _engine(Bound.TOP, Cut.NONE)),
         Miner("ehausm", "EHAUSM", _REBUILT, _engine(Bound.TOP, Cut.NONE, amub=True)),
-        Miner("husp-sp", "HUSP-SP", "Zhang et al.", _engine(Bound.WHOLE, Cut.REPAIRED), "total"),
+        Miner(
+            "husp-sp",
+            "HUSP-SP",
+            "Zhang et al.",
+            _engine(Bound.WHOLE, Cut.REPAIRED),
+            "total",
+            gap_backend=_GAPS,
+        ),
     )
 }
 DEFAULT_MINER = "surplus"

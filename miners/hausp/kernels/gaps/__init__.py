@@ -1,0 +1,1 @@
+"""The search with a greatest gap, for average and for total utility."""
