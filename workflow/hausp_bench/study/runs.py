@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from enum import StrEnum
+from typing import Any
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat
 
 from hausp_bench.study.fields import Model, Xi
 from hausp_bench.study.metrics import METRICS
 from hausp_bench.study.points import Point
 
-#: Of the records and of `runs.csv`. Format 1 had every field before `round`.
-FORMAT = 2
+#: Of the records and of `runs.csv`. Format 1 ended before `round`, and 2 before `timing`.
+FORMAT = 3
 REAL, STAND_IN = "real", "stand-in"
 
 
@@ -40,6 +41,15 @@ class Clock(StrEnum):
     OWN = "own"
     PROCESS = "process"
     UNSTATED = ""
+
+
+class Timing(StrEnum):
+    """How a run was timed."""
+
+    #: By the wall clock, on any core.
+    ALONE = "alone"
+    #: By its own processor time and sleep, on a core that it shared with the pacer.
+    PACED = "paced"
 
 
 class Run(Model):
@@ -82,6 +92,12 @@ class Run(Model):
     clock: Clock = Clock.UNSTATED
     source: str = ""
     origin: str = ""
+    timing: Timing = Timing.ALONE
+    #: The pacer's laps a second while the run lasted. Paces compare only if `pacer` is the same.
+    pace: PositiveFloat | None = None
+    pacer: str = ""
+    #: The dataset's, as JSON. Only a point's first row has them.
+    statistics: str = ""
     #: In `runs.csv` this column has the names, and each value has a column of its own.
     parameters: dict[str, str] = Field(default_factory=dict)
     #: Likewise, the metrics that have no field above, such as those from `extract`.
@@ -100,7 +116,7 @@ class Run(Model):
 _FIELDS = METRICS.keys() & Run.model_fields.keys()
 
 
-def metric_columns(metrics: Mapping[str, float]) -> dict[str, object]:
+def metric_columns(metrics: Mapping[str, float]) -> dict[str, Any]:
     """The fields of a `Run` that hold these metrics."""
     own = {name: value for name, value in metrics.items() if name in _FIELDS}
     return {**own, "extracted": {name: metrics[name] for name in metrics if name not in own}}
