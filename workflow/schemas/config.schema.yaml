@@ -38,6 +38,9 @@ $defs:
           anyOf:
           - type: boolean
           - type: string
+          - items:
+              type: string
+            type: array
         description: Options for the reader, such as an event log's columns.
         title: Read
         type: object
@@ -85,6 +88,19 @@ $defs:
         default: null
         description: 'With `of`: a random part of its sequences, such as `0.4`, within any larger part.'
         title: Fraction
+      join:
+        anyOf:
+        - minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: 'With `of`: make each run of this many consecutive sequences into one.'
+        title: Join
+      keep_times:
+        default: false
+        description: Write times into the prepared file. A sweep of a parameter that needs them sets this.
+        title: Keep Times
+        type: boolean
       xi:
         anyOf:
         - type: string
@@ -198,12 +214,11 @@ $defs:
           items:
             anyOf:
             - type: boolean
-            - type: integer
             - type: number
             - type: string
           minItems: 1
           type: array
-        description: 'Parameters, each with its values: `top_k`, `max_length`, or names of your own.'
+        description: 'Parameters, each with its values: options such as `top_k`, or names of your own.'
         title: Sweep
         type: object
       threads:
@@ -230,9 +245,23 @@ $defs:
         - type: 'null'
         default: null
         description: In place of the study's `limits`, key by key.
+      timing:
+        anyOf:
+        - $ref: '#/$defs/Timing'
+        - type: 'null'
+        default: null
+        description: In place of the study's `timing`.
+      skip_in:
+        default: []
+        description: Presets that leave this experiment out, unless `only` names it.
+        items:
+          minLength: 1
+          type: string
+        title: Skip In
+        type: array
       x:
         default: ''
-        description: 'The horizontal axis: `xi`, `min_utility`, `size`, `threads` or a name from `sweep`.'
+        description: 'The horizontal axis: a threshold, `threads`, a parameter, a statistic or `dataset`.'
         title: X
         type: string
       title:
@@ -244,7 +273,7 @@ $defs:
         additionalProperties:
           minLength: 1
           type: string
-        description: Other names for miners in these figures.
+        description: Other names for miners, or for variants such as `mine prune=off`, in this experiment.
         title: Labels
         type: object
       figures:
@@ -253,8 +282,17 @@ $defs:
             type: string
           minItems: 1
           type: array
-        description: File names, each with a list such as `seconds`, `candidates`, `peak_mib` or `patterns`.
+        description: File names, each with the metrics to plot, such as `[seconds, peak_mib]`.
         title: Figures
+        type: object
+      tables:
+        additionalProperties:
+          items:
+            type: string
+          minItems: 1
+          type: array
+        description: File names, each with the metrics to put in a table.
+        title: Tables
         type: object
     required:
     - datasets
@@ -465,6 +503,9 @@ $defs:
           anyOf:
           - type: boolean
           - type: string
+          - items:
+              type: string
+            type: array
         description: Options for the reader, such as an event log's columns.
         title: Read
         type: object
@@ -513,11 +554,14 @@ $defs:
         type: integer
       precision:
         anyOf:
-        - type: string
-        - type: number
+        - anyOf:
+          - type: string
+          - type: number
+          lt: 1
+        - type: 'null'
         default: 0.03
-        description: Enough when the time's 95% interval reaches no further than this to either side.
-        lt: 1
+        description: Enough when the time's 95% interval reaches no further to either side; `null` has
+          no aim.
         title: Precision
       seconds:
         default: 10
@@ -687,7 +731,7 @@ $defs:
         additionalProperties:
           minLength: 1
           type: string
-        description: 'Other words for what an axis shows, such as `{seconds: Time (s), top_k: k}`.'
+        description: 'Other words for an axis or a metric, such as `{seconds: Time (s), top_k: k}`.'
         title: Axis Labels
         type: object
       notes:
@@ -697,6 +741,13 @@ $defs:
         type: boolean
     title: Style
     type: object
+  Timing:
+    description: How a run was timed.
+    enum:
+    - alone
+    - paced
+    title: Timing
+    type: string
   Utilities:
     additionalProperties: false
     properties:
@@ -753,6 +804,10 @@ properties:
       precision: 0.03
       seconds: 10.0
     description: 'How many times each point is measured: a whole number (3 if not given), or these keys.'
+  timing:
+    $ref: '#/$defs/Timing'
+    default: paced
+    description: '`paced` corrects times for the core''s changing speed where it can; `alone` never does.'
   allow_stand_ins:
     default: true
     description: With `false`, a dataset that cannot be had is an error.
@@ -772,6 +827,12 @@ properties:
       $ref: '#/$defs/MinerConfig'
     description: Your own miners, by name.
     title: Miners
+    type: object
+  metrics:
+    additionalProperties:
+      type: string
+    description: 'Derived metrics, by name, such as `{hit_rate: patterns / candidates}`.'
+    title: Metrics
     type: object
   experiments:
     additionalProperties:

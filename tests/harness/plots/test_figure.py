@@ -112,7 +112,7 @@ def test_failures_lie_apart_above_the_data(drawn):
 
 
 def test_curves_that_coincide_all_show_between_their_marks(folder):
-    miners = {"hausp-pg": "#D55E00", "simehausm": "#0072B2", "husp-sp": "#009E73"}
+    miners = {"hausp-pg-published": "#D55E00", "simehausm": "#0072B2", "husp-sp": "#009E73"}
     points = [{"miner": miner, "xi": xi} for miner in miners for xi in (0.01, 0.02)]
     draw_figure(results_of(points), "f", folder)
     image = imread(folder / "f.png")[40:, :, :3]  # Below the legend.

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
+
+from pydantic import FiniteFloat, TypeAdapter
 
 from hausp.internal import PARAMETERS, percent
 from hausp_bench.analysis.results import Results
 from hausp_bench.stats.samples import Sample
-from hausp_bench.study.points import DATASET, MIN_UTILITY, SIZE, THREADS, TOP_K, XI, Point
+from hausp_bench.study.points import DATASET, MIN_UTILITY, THREADS, TOP_K, XI, Point
 
 #: A point has exactly one of these.
 THRESHOLDS = (MIN_UTILITY, XI, TOP_K)
 #: These change the right answer, so points that differ in one are no rivals.
 _QUESTION = (DATASET, *THRESHOLDS, *PARAMETERS)
-#: As many as lines can be told apart by their dashes.
-MOST_VARIANTS = 4
+#: If parameters would make more curves than this, they make panels.
+_MOST_CURVES = 10
 _SYMBOLS = {XI: "ξ", MIN_UTILITY: "min. utility"}
 
 
@@ -71,15 +75,15 @@ class Setting:
     def without(self, *names: str) -> Setting:
         return Setting(tuple(c for c in self.conditions if c.name not in names))
 
-    def allows(self, other: Setting) -> bool:
-        """Whether they agree wherever both have a say."""
-        return all(other.value(name) in ("", value) for name, value in self.conditions)
-
     def __str__(self) -> str:
         return ", ".join(map(str, self.conditions))
 
 
-class Entrant(NamedTuple):
+_Index: TypeAlias = dict[frozenset[Condition], list[Sample]]
+
+
+@dataclass(eq=False)
+class Entrant:
     """A curve in a figure, or a column in a table: a miner, or one variant of it."""
 
     miner: str
@@ -87,13 +91,29 @@ class Entrant(NamedTuple):
     #: Which of the miner's variants it is.
     variant: int
     samples: dict[Setting, Sample]
+    #: For the names that a setting has, the samples by which of those they have, and by value.
+    _indexes: dict[tuple[str, ...], dict[frozenset[str], _Index]] = field(default_factory=dict)
 
     def within(self, setting: Setting) -> list[Sample]:
         """A miner that does not take a parameter has the same sample at all its values."""
-        return [sample for own, sample in self.samples.items() if own.allows(setting)]
+        names = tuple(setting.names)
+        if names not in self._indexes:
+            indexes = self._indexes[names] = {}
+            for own, sample in self.samples.items():
+                shared = own.only(names)
+                index = indexes.setdefault(frozenset(shared.names), {})
+                index.setdefault(frozenset(shared.conditions), []).append(sample)
+        return [
+            sample
+            for shared, index in self._indexes[names].items()
+            for sample in index.get(frozenset(setting.only(shared).conditions), ())
+        ]
 
     def at(self, setting: Setting) -> Sample | None:
         return self.samples.get(setting) or next(iter(self.within(setting)), None)
+
+    def reports(self, metric: str) -> bool:
+        return any(sample.values(metric) for sample in self.samples.values())
 
 
 class Grid:
@@ -108,20 +128,43 @@ class Grid:
             if sample.point.miner in self.experiment.miners
             and sample.point.dataset in self.experiment.datasets
         ]
-        threaded = {s.point.miner for s in self.samples if s.point.threads != 1}
-        placed = [(Setting.of(s.point, s.point.miner in threaded), s) for s in self.samples]
+        self.by_dataset: dict[str, list[Sample]] = {}
+        for sample in self.samples:
+            self.by_dataset.setdefault(sample.point.dataset, []).append(sample)
+        self._tags = {name: stand_in_tag(own) for name, own in self.by_dataset.items()}
+        #: Each dataset's place on the horizontal axis, if that is a statistic.
+        self.positions = self._positions(results)
+
+        self.threaded = {s.point.miner for s in self.samples if s.point.threads != 1}
+        placed = [(Setting.of(s.point, s.point.miner in self.threaded), s) for s in self.samples]
         self._placed = sorted(placed, key=lambda pair: self._order(pair[0]))
         names = dict.fromkeys(name for setting, _ in placed for name in setting.names)
-        #: The horizontal axis. A table from another config may not have the one that is asked for.
-        self.x = next(
-            x
-            for x in (self.experiment.x, *THRESHOLDS, SIZE)
-            if x in (SIZE, THREADS, *names) or (x == XI and MIN_UTILITY in names)
-        )
-        free = [name for name in names if name not in (*_QUESTION, self.x)]
-        varied = free if math.prod(len(self._values(n)) for n in free) <= MOST_VARIANTS else []
+        self.x = self._axis(names)
+        varied = self._varied([name for name in names if name not in (*_QUESTION, self.x)])
         self._swept = [name for name in names if name not in (DATASET, *THRESHOLDS, *varied)]
         self.entrants = list(self._entrants(varied))
+
+    def _positions(self, results: Results) -> dict[str, float]:
+        """Empty unless all are known."""
+        if not (statistic := self.experiment.statistic):
+            return {}
+        known = {name: statistics_of(results, own) for name, own in self.by_dataset.items()}
+        if any(statistic not in each for each in known.values()):
+            return {}
+        return {name: each[statistic] for name, each in known.items()}
+
+    def _axis(self, names: Collection[str]) -> str:
+        """A table from another config may not have the one that is asked for."""
+        if self.experiment.across_datasets:
+            return self.experiment.x if self.positions else DATASET
+        possible = {THREADS, *names, *([XI] if MIN_UTILITY in names else [])}
+        return next((x for x in (self.experiment.x, *THRESHOLDS) if x in possible), DATASET)
+
+    def _varied(self, free: list[str]) -> list[str]:
+        """Which of these make variants of a miner: all, or else none and they make panels."""
+        curves = {(sample.point.miner, setting.only(free)) for setting, sample in self._placed}
+        labelled = any(self.experiment.variant(key).values for key in self.experiment.labels)
+        return free if labelled or len(curves) <= _MOST_CURVES else []
 
     def _values(self, name: str) -> list[Condition]:
         seen = {c for setting, _ in self._placed for c in setting.conditions if c.name == name}
@@ -129,29 +172,38 @@ class Grid:
 
     def rank(self, name: str, value: str) -> tuple[float, str]:
         """Numbers rise, and words come as in the config."""
-        given = self.experiment.datasets if name == DATASET else self.experiment.sweep.get(name, ())
         number = None if name == DATASET else as_number(value.removesuffix("%"))
         if number is not None:
             return number, value
-        listed = [str(each).lower() for each in given]
-        return listed.index(value.lower()) if value.lower() in listed else math.inf, value
+        listed = self.experiment.datasets if name == DATASET else self.experiment.values_of(name)
+        return listed.index(value) if value in listed else math.inf, value
 
     def _order(self, setting: Setting) -> list[tuple[float, str]]:
         return [self.rank(*condition) for condition in setting.conditions]
 
-    def _entrants(self, varied: list[str]) -> Iterator[Entrant]:
-        for miner in self.experiment.miners:
-            own = {setting: s for setting, s in self._placed if s.point.miner == miner}
-            label = self.experiment.labels.get(miner) or self.study.label(miner)
-            variants = sorted({setting.only(varied) for setting in own}, key=self._order)
-            for index, variant in enumerate(variants):
-                samples = {
-                    at.without(*varied): s for at, s in own.items() if at.only(varied) == variant
-                }
-                name = f"{label}, {variant}" if variant.conditions else label
-                yield Entrant(miner, name, index, samples)
+    def _label(self, miner: str, variant: Setting) -> str:
+        """From the key of `labels` that says most of it, and then what that key leaves open."""
+        label, said = self.study.label(miner), {}
+        for key, text in self.experiment.labels.items():
+            named, values = self.experiment.variant(key)
+            fits = named == miner and values.items() <= dict(variant.conditions).items()
+            if fits and len(values) >= len(said):
+                label, said = text, values
+        fixed = [name for name in variant.names if said and len(self._values(name)) == 1]
+        rest = variant.without(*said, *fixed)
+        return f"{label}, {rest}" if rest.conditions else label
 
-    @property
+    def _entrants(self, varied: list[str]) -> Iterator[Entrant]:
+        variants: dict[str, dict[Setting, dict[Setting, Sample]]] = {}
+        for setting, sample in self._placed:
+            own = variants.setdefault(sample.point.miner, {})
+            own.setdefault(setting.only(varied), {})[setting.without(*varied)] = sample
+        for miner in self.experiment.miners:
+            own = variants.get(miner, {})
+            for index, variant in enumerate(sorted(own, key=self._order)):
+                yield Entrant(miner, self._label(miner, variant), index, own[variant])
+
+    @cached_property
     def settings(self) -> list[Setting]:
         """Everywhere that entrants can be held against one another, in order."""
         asked = dict.fromkeys(own.only((DATASET, *THRESHOLDS)) for own, _ in self._placed)
@@ -161,7 +213,34 @@ class Grid:
 
     def dataset(self, name: str) -> str:
         """Its name, and what stands in for it."""
-        return name + stand_in_tag(s for s in self.samples if s.point.dataset == name)
+        return name + self._tags[name]
+
+    @property
+    def warnings(self) -> list[str]:
+        """About its horizontal axis."""
+        x, where = self.experiment.x, f"experiments.{self.name}"
+        if self.experiment.statistic and self.samples and not self.positions:
+            return [f"{where}: the table lacks the datasets' {x}, so they are drawn as bars"]
+        places: dict[str, list[str]] = {}
+        for name, position in self.positions.items():
+            places.setdefault(f"{position:.3g}", []).append(name)
+        return [
+            f"{where}: {' and '.join(names)} fall on one place, {x} = {float(place):,.10g}; "
+            "`x: dataset` shows them apart"
+            for place, names in places.items()
+            if len(names) > 1
+        ]
+
+
+def statistics_of(results: Results, samples: list[Sample]) -> dict[str, float]:
+    """Of the dataset that these share. The table has them too, so that it can be drawn anywhere."""
+    first = samples[0].first
+    if record := results.data.get(first.dataset):
+        return record.statistics
+    stored = (run.statistics for sample in samples for run in sample.runs if run.statistics)
+    with suppress(StopIteration, ValueError):
+        return TypeAdapter(dict[str, FiniteFloat]).validate_json(next(stored))
+    return {"sequences": first.sequences} if first.sequences else {}
 
 
 def stand_in_kind(sample: Sample) -> str:

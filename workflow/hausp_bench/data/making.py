@@ -146,13 +146,17 @@ def with_new_utilities(made: Made, spec: Dataset, target: Path) -> Made:
 
 def from_other(name: str, spec: Dataset, target: Path) -> Made:
     base = Prepared.load(data_record(name))
-    if not spec.fraction:
+    if not (spec.fraction or spec.join):
         _write_copies(data_file(name), spec.copies or 1, target)
         origin = f"{spec.copies} copies of {name}" if spec.copies else name
         return with_new_utilities(Made(base.source, origin, base.utility_scale), spec, target)
     database = hausp.read(data_file(name))
     entries = entries_of(database, renumber=False)
-    origin = f"{spec.fraction * 100:g}% of {name} (seed {spec.seed})"
-    sequences = max(1, round(spec.fraction * len(database)))
-    write_spmf([resized(entries, sequences, spec.seed)], target)
+    if spec.fraction:
+        origin = f"{spec.fraction * 100:g}% of {name} (seed {spec.seed})"
+        entries = resized(entries, max(1, round(spec.fraction * len(database))), spec.seed)
+    else:
+        origin = f"{name}, with each {spec.join} sequences joined into one"
+        entries = entries._replace(sequence=entries.sequence // spec.join)
+    write_spmf([entries], target)
     return Made(base.source, origin, base.utility_scale)

@@ -73,7 +73,8 @@ class Runner:
             words = fill_template(miner, point, source, total, folder / messages.OUTPUT)
             return Job("command", "", words, {}, *rest)
         if miner.callable:
-            return Job("callable", miner.callable, [str(source), xi], task.keywords, *rest)
+            keywords = {name: given.value for name, given in task.keywords.items()}
+            return Job("callable", miner.callable, [str(source), xi], keywords, *rest)
         words = [str(source), f"--threads={point.threads}", *([f"--xi={xi}"] if xi else [])]
         words += [f"{PARAMETERS[name].flag}={value}" for name, value in point.question.parameters]
         return Job("built-in", point.miner, words, {}, *rest)

@@ -1,21 +1,27 @@
-"""Decides what a figure shows: its panels, and the curves in each."""
+"""Decides what a figure shows: its panels, and the curves or bars in each."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
+from hausp.internal import PARAMETERS
 from hausp_bench.analysis.grid import THRESHOLDS, Entrant, Grid, Setting, as_number, stand_in_tag
 from hausp_bench.stats.estimates import Estimate
 from hausp_bench.stats.samples import Sample
-from hausp_bench.study.points import DATASET, SIZE, THREADS, XI
+from hausp_bench.study.points import DATASET, THREADS, XI
+
+#: The interval of two runs reaches 13 standard errors to either side, and says nothing.
+_FEWEST_FOR_INTERVAL = 3
 
 
 class Dot(NamedTuple):
     #: None if the miner does not take what the axis varies. It is then drawn as a level line.
     x: float | None
-    #: Its value is NaN if there is none. Without repeats, the interval has no width.
+    #: Its value is NaN if there is none. With too few runs, the interval has no width.
     y: Estimate
     sample: Sample
 
@@ -25,7 +31,8 @@ class Curve(NamedTuple):
     dots: list[Dot]
 
 
-class Panel(NamedTuple):
+@dataclass
+class Panel:
     title: str
     #: What the vertical axis shows, such as `seconds`.
     metric: str
@@ -33,73 +40,88 @@ class Panel(NamedTuple):
     #: If the horizontal axis has words and not numbers, they stand at 0, 1, 2 and so on.
     words: Sequence[str]
 
-    @property
+    @cached_property
     def dots(self) -> list[Dot]:
         return [dot for curve in self.curves for dot in curve.dots]
 
-    @property
+    @cached_property
     def xs(self) -> list[float]:
         return sorted({dot.x for dot in self.dots if dot.x is not None})
 
-    @property
+    @cached_property
     def ys(self) -> list[float]:
         return [dot.y.value for dot in self.dots if not math.isnan(dot.y.value)]
 
 
-def _along(x: str, sample: Sample) -> str | None:
+def _along(grid: Grid, sample: Sample) -> str | None:
+    """Its value on the horizontal axis."""
     point = sample.point
-    if x == XI:
+    if grid.x == DATASET:
+        return point.dataset
+    if grid.positions:
+        return str(grid.positions[point.dataset])
+    if grid.x == XI:
         return str(float(point.xi * 100)) if point.xi else None
-    if x == SIZE:
-        return str(sample.first.sequences or point.dataset)
-    return str(point.threads) if x == THREADS else point.parameter(x)
+    if grid.x == THREADS:
+        return str(point.threads) if point.miner in grid.threaded or not grid.threaded else None
+    return point.parameter(grid.x)
+
+
+def _words(grid: Grid, samples: Sequence[Sample]) -> list[str]:
+    """The values on the horizontal axis, unless they are numbers that can be told apart."""
+    texts = {text for sample in samples if (text := _along(grid, sample)) is not None}
+    numbers = set(map(as_number, texts))
+    are_names = grid.x == DATASET or (grid.x in PARAMETERS and PARAMETERS[grid.x].takes_items)
+    if are_names or None in numbers or len(numbers) < len(texts):
+        return sorted(texts, key=lambda text: grid.rank(grid.x, text))
+    return []
 
 
 def _value(sample: Sample, metric: str) -> Estimate:
     typical = Estimate() if sample.failure else sample.typical(metric)
-    return typical if typical.bounded else Estimate(*[typical.value] * 3)
+    if typical.bounded and len(sample.values(metric)) >= _FEWEST_FOR_INTERVAL:
+        return typical
+    return Estimate(typical.value, typical.value, typical.value)
 
 
 def _curve(grid: Grid, entrant: Entrant, place: Setting, metric: str, words: list[str]) -> Curve:
     def x(sample: Sample) -> float | None:
-        text = _along(grid.x, sample)
+        text = _along(grid, sample)
         return None if text is None else words.index(text) if words else float(text)
 
     dots = [Dot(x(sample), _value(sample, metric), sample) for sample in entrant.within(place)]
-    some_threaded = any(sample.point.threads != 1 for sample in grid.samples)
-    if grid.x == THREADS and some_threaded and all(s.value(THREADS) == "" for s in entrant.samples):
-        dots = [dot._replace(x=None) for dot in dots]
     return Curve(entrant, sorted(dots, key=lambda dot: dot.x or 0))
+
+
+def _own_thresholds(grid: Grid) -> dict[str, Setting]:
+    """By dataset, if they lie along the axis and each has one threshold, but not all the same."""
+    asked = {setting.only((DATASET, *THRESHOLDS)) for setting in grid.settings}
+    own = {setting.value(DATASET): setting.without(DATASET) for setting in asked}
+    one_each = len(own) == len(asked) and len(set(own.values())) > 1
+    return own if one_each and grid.experiment.across_datasets else {}
 
 
 def _places(grid: Grid) -> list[Setting]:
     """What each panel holds constant."""
-    settings = grid.settings
-    varied: Sequence[str] = (
-        THRESHOLDS if grid.x in THRESHOLDS else (DATASET,) if grid.x == SIZE else (grid.x,)
-    )
-    asked = {setting.only((DATASET, *THRESHOLDS)) for setting in settings}
-    one_each = len(asked) == len({setting.value(DATASET) for setting in asked})
-    if grid.x == SIZE and one_each and len({setting.without(DATASET) for setting in asked}) > 1:
-        varied = (DATASET, *THRESHOLDS)  # Each size has a threshold of its own.
-    return list(dict.fromkeys(setting.without(*varied) for setting in settings))
+    varied = [DATASET if grid.positions else grid.x]
+    if grid.x in THRESHOLDS or _own_thresholds(grid):
+        varied += THRESHOLDS
+    return list(dict.fromkeys(setting.without(*varied) for setting in grid.settings))
 
 
 def make_panels(grid: Grid, metrics: Sequence[str]) -> list[Panel]:
-    texts = {text for sample in grid.samples if (text := _along(grid.x, sample)) is not None}
-    words = []
-    if None in map(as_number, texts):
-        words = sorted(texts, key=lambda text: grid.rank(grid.x, text))
-    panels = []
+    # One that finished nowhere is shown too, by its failures.
+    failed = [e for e in grid.entrants if not any(s.finished for s in e.samples.values())]
+    shown = {m: [e for e in grid.entrants if e in failed or e.reports(m)] for m in metrics}
+    panels, thresholds = [], _own_thresholds(grid)
+    words = ticks = _words(grid, grid.samples)
     for place in _places(grid):
-        tag = stand_in_tag(sample for entrant in grid.entrants for sample in entrant.within(place))
+        samples = [sample for entrant in grid.entrants for sample in entrant.within(place)]
+        title = f"{place}{stand_in_tag(samples)}".strip()
+        if grid.x == DATASET:  # Each says for itself what it is.
+            title, words = str(place), _words(grid, samples)
+            ticks = [f"{grid.dataset(name)}\n{thresholds.get(name, '')}".strip() for name in words]
         for metric in metrics:
-            entrants = [entrant for entrant in grid.entrants if _may_report(entrant, metric)]
-            curves = [_curve(grid, entrant, place, metric, words) for entrant in entrants]
-            panels.append(Panel(f"{place}{tag}".strip(), metric, curves, words))
+            curves = [_curve(grid, entrant, place, metric, words) for entrant in shown[metric]]
+            panels.append(Panel(title, metric, curves, ticks))
     return panels
-
-
-def _may_report(entrant: Entrant, metric: str) -> bool:
-    finished = [sample for sample in entrant.samples.values() if sample.finished]
-    return not finished or any(sample.values(metric) for sample in finished)

@@ -7,19 +7,29 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Any, Literal, NamedTuple, TypeAlias
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    model_validator,
+)
 
 from hausp import InputError
 from hausp_bench.study.datasets import Dataset
 from hausp_bench.study.experiments import Experiment, GivenRepeats, Limits, Repeats
 from hausp_bench.study.fields import Model, Name, Several, Xi
+from hausp_bench.study.metrics import Formula, metric_named
 from hausp_bench.study.miners import BUILT_IN, MinerConfig
 from hausp_bench.study.paths import Outputs
 from hausp_bench.study.points import TOP_K
+from hausp_bench.study.runs import Timing
 
 #: Version 2 differs from 1 in one thing: an unknown placeholder is an error, not a warning.
 VERSION = 2
 _MAY_BE_EMPTY = BeforeValidator(lambda given: {} if given is None else given)
+_Formula = Annotated[Formula, PlainValidator(Formula.parse, str), PlainSerializer(str)]
 
 Scale: TypeAlias = Literal["auto", "log", "linear"]
 
@@ -53,7 +63,7 @@ class Style(Model):
     y_axis: Scale = "auto"
     """Likewise."""
     axis_labels: dict[str, Name] = Field(default_factory=dict)
-    """Other words for what an axis shows, such as `{seconds: Time (s), top_k: k}`."""
+    """Other words for an axis or a metric, such as `{seconds: Time (s), top_k: k}`."""
     notes: bool = True
     """With `false`, no notes stand under a figure: your caption has to say them."""
 
@@ -65,6 +75,8 @@ class Config(Model):
     """The report's heading."""
     repeats: GivenRepeats = Repeats.model_construct(min=3, max=3)
     """How many times each point is measured: a whole number (3 if not given), or these keys."""
+    timing: Timing = Timing.PACED
+    """`paced` corrects times for the core's changing speed where it can; `alone` never does."""
     allow_stand_ins: bool = True
     """With `false`, a dataset that cannot be had is an error."""
     limits: Limits = Field(default_factory=Limits)
@@ -73,6 +85,8 @@ class Config(Model):
     """Your own datasets, by name."""
     miners: Annotated[dict[str, MinerConfig], _MAY_BE_EMPTY] = Field(default_factory=dict)
     """Your own miners, by name."""
+    metrics: Annotated[dict[str, _Formula], _MAY_BE_EMPTY] = Field(default_factory=dict)
+    """Derived metrics, by name, such as `{hit_rate: patterns / candidates}`."""
     experiments: dict[str, Experiment] = Field(min_length=1)
     """The experiments, by name."""
     style: Style = Field(default_factory=Style)
@@ -132,6 +146,10 @@ class Study(Config):
         """Those of the config that the experiments list."""
         listed = {name for experiment in self.experiments.values() for name in experiment.miners}
         return {name: miner for name, miner in self.miners.items() if name in listed}
+
+    def heading(self, metric: str) -> str:
+        """For an axis or a column."""
+        return self.style.axis_labels.get(metric) or metric_named(metric).heading
 
     def label(self, miner: str) -> str:
         """A stored table may have miners that the config no longer does."""

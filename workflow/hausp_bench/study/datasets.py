@@ -17,13 +17,26 @@ from hausp import InputError
 from hausp.internal import DESCRIPTIONS
 from hausp_bench.study.fields import AUTO, Amounts, Model, Name, Share, Thresholds, check_known
 
-#: The keys of `Database.statistics`. A stand-in's `structure` needs `SIZE`, its `model` `FITTED`.
+#: The keys of `Database.statistics`, each with its label on an axis.
+STATISTICS = {
+    "sequences": "Sequences",
+    "items": "Distinct items",
+    "mean_length": "Mean sequence length",
+    "longest": "Longest sequence",
+    "itemsets_per_sequence": "Itemsets a sequence",
+    "items_per_itemset": "Items an itemset",
+    "min_utility": "Least utility of a sequence",
+    "max_utility": "Greatest utility of a sequence",
+    "mean_utility": "Mean utility of a sequence",
+    "median_utility": "Median utility of a sequence",
+    "sd_utility": "SD of a sequence's utility",
+    "skewness": "Skewness of a sequence's utility",
+    "kurtosis": "Kurtosis of a sequence's utility",
+    "total_utility": "Total utility",
+}
+#: A stand-in's `structure` needs `SIZE`, and its `model` needs `FITTED`.
 SIZE = ("sequences", "items", "mean_length", "longest", "items_per_itemset")
 FITTED = (*SIZE, "mean_utility", "max_utility", "sd_utility")
-STATISTICS = (
-    *FITTED,
-    *("itemsets_per_sequence", "min_utility", "median_utility", "skewness", "kurtosis"),
-)
 
 
 def _url(text: str) -> str:
@@ -156,7 +169,7 @@ class File(Model):
     """The file's checksum. Required with `url`."""
     mirrors: tuple[Mirror, ...] = ()
     """More places to try in turn, each a `url` and, if it differs, a `sha256`."""
-    read: dict[str, bool | str] = Field(default_factory=dict)
+    read: dict[str, bool | str | list[str]] = Field(default_factory=dict)
     """Options for the reader, such as an event log's columns."""
     utilities: Utilities | None = None
     """Give each item a random profit times a random quantity; `{}` takes the defaults."""
@@ -200,6 +213,10 @@ class Dataset(File):
     """With `of`: this many copies of it."""
     fraction: Share | None = None
     """With `of`: a random part of its sequences, such as `0.4`, within any larger part."""
+    join: int | None = Field(None, ge=1)
+    """With `of`: make each run of this many consecutive sequences into one."""
+    keep_times: bool = False
+    """Write times into the prepared file. A sweep of a parameter that needs them sets this."""
     xi: Thresholds = AUTO
     """The thresholds, such as `[1%, 0.02]`, or `auto`."""
     min_utility: Amounts | None = None
@@ -218,15 +235,17 @@ class Dataset(File):
 
     @model_validator(mode="after")
     def _has_a_source(self) -> Self:
-        self._check_pairs(("copies", "of"), ("fraction", "of"))
+        self._check_pairs(("copies", "of"), ("fraction", "of"), ("join", "of"))
         is_file = self.path or self.url or self.stand_in or self.relative
         if sum(map(bool, (is_file, self.quest, self.of))) != 1:
             raise InputError("give a path, a url with its sha256, or else one of quest and of")
-        if self.of and not (self.copies or self.fraction or self.utilities):
-            raise InputError("'copies', 'fraction' or 'utilities' is needed with 'of'")
-        if self.fraction and (self.copies or self.utilities):
-            other = "copies" if self.copies else "utilities"
-            raise InputError(f"give fraction or {other}, not both; a dataset can be `of` another")
+        steps = [key for key in ("fraction", "join", "copies", "utilities") if getattr(self, key)]
+        if self.of and not steps:
+            raise InputError("'copies', 'join', 'fraction' or 'utilities' is needed with 'of'")
+        if len(steps) > 1 and (self.fraction or self.join):
+            raise InputError(
+                f"give {steps[0]} or {steps[1]}, not both; a dataset can be `of` another"
+            )
         if self.stand_in and not self.stand_in.quest:
             known = self.stand_in.like | self.published
             needed = FITTED if self.stand_in.model else SIZE

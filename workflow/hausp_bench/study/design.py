@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from hausp import InputError
-from hausp.internal import MINERS, PARAMETERS
+from hausp.internal import MINERS, PARAMETERS, suggestion
 from hausp_bench.study.config import Study
-from hausp_bench.study.experiments import Experiment
+from hausp_bench.study.experiments import Experiment, SweepValue
 from hausp_bench.study.fields import AUTO
-from hausp_bench.study.points import MIN_UTILITY, Point
+from hausp_bench.study.points import MIN_UTILITY, THREADS, Point
 
-#: What a Python function is given for a parameter.
-Value: TypeAlias = bool | int | float | str
+Value = SweepValue  # Until its importers have moved.
 
 
 class DataFacts(NamedTuple):
@@ -25,6 +25,8 @@ class DataFacts(NamedTuple):
     auto: Sequence[Fraction] = ()
     #: In the source's units. Without it, a point of `min_utility` has no ξ yet.
     total_utility: Fraction | None = None
+    #: The source's names of the items 1, 2, ..., if the prepared file numbers them anew.
+    item_names: Sequence[str] = ()
 
 
 def _thresholds(
@@ -46,8 +48,14 @@ def _thresholds(
     return [(xi, {}) for xi in kept] or [(None, {})]
 
 
-def _text(value: Value) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)
+def _for_miner(name: str, value: SweepValue, dataset: str, data: DataFacts) -> SweepValue:
+    """A miner knows an item by its number in the prepared file."""
+    if not (data.item_names and name in PARAMETERS and PARAMETERS[name].takes_items):
+        return value
+    if value.text not in data.item_names:
+        hint = textwrap.shorten(suggestion(value.text, data.item_names), 200)
+        raise InputError(f"sweep.{name}: {dataset!r} has no item {value.text!r}; {hint}")
+    return SweepValue.model_validate(data.item_names.index(value.text) + 1)
 
 
 def points_of(
@@ -57,20 +65,23 @@ def points_of(
     miner: str,
     data: DataFacts,
     function_keywords: Collection[str] = (),
-) -> Iterator[tuple[Point, dict[str, Value]]]:
-    """One for each threshold and each combination of what the miner takes, with its keywords.
+) -> Iterator[tuple[Point, dict[str, SweepValue]]]:
+    """One for each threshold and each combination of what the miner takes, with what it is told.
 
     `function_keywords` are the parameters that the miner's Python function takes, if it is one.
     """
     config = study.miner(miner)
     taken = {*config.placeholders, *PARAMETERS, *function_keywords}
-    parallel = MINERS[miner].parallel if config.built_in else "threads" in taken
+    parallel = MINERS[miner].parallel if config.built_in else THREADS in taken
     sweep = {name: values for name, values in experiment.sweep.items() if name in taken}
     for (xi, label), threads, values in product(
         _thresholds(study, experiment, dataset, data),
         experiment.threads if parallel else [1],
         product(*sweep.values()),
     ):
-        keywords = dict(zip(sweep, values, strict=True))
-        parameters = label | {name: _text(value) for name, value in keywords.items()}
+        chosen = dict(zip(sweep, values, strict=True))
+        parameters = label | {name: value.text for name, value in chosen.items()}
+        keywords = {name: _for_miner(name, value, dataset, data) for name, value in chosen.items()}
+        if THREADS in function_keywords:
+            keywords[THREADS] = SweepValue.model_validate(threads)
         yield Point(dataset, miner, xi, threads, tuple(sorted(parameters.items()))), keywords

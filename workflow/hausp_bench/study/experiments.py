@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 import re
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from hausp import InputError
 from hausp.internal import PARAMETERS
+from hausp_bench.study.datasets import STATISTICS
 from hausp_bench.study.fields import BRANCHES, Amounts, Model, Name, Several, Share, Thresholds
 from hausp_bench.study.miners import PLACEHOLDERS
-from hausp_bench.study.runs import Run
+from hausp_bench.study.points import DATASET, LEAST_UTILITY, MIN_UTILITY, SIZE, THREADS
+from hausp_bench.study.runs import Run, Timing
 
 _ALL, _EACH = map(Tag, BRANCHES)
+_STATISTICS_ALIASES = {SIZE: "sequences", LEAST_UTILITY: "min_utility"}
 _WHICH = Discriminator(lambda value: BRANCHES[isinstance(value, dict)])
 
 
 def check_new_column(name: str) -> None:
     if not re.fullmatch(r"[a-z][a-z0-9_]*", name, re.IGNORECASE | re.ASCII):
         raise InputError(f"{name!r}: use letters, digits and _ in this name")
-    if name.lower() in (*Run.model_fields, *PLACEHOLDERS, "size"):
+    if name.lower() in (*Run.model_fields, *PLACEHOLDERS, SIZE):
         raise InputError(f"{name!r} means something else already; choose another name")
 
 
@@ -42,8 +45,8 @@ class Repeats(Model):
     """The fewest runs of a point, whatever they cost."""
     max: int = Field(60, ge=1)
     """The most."""
-    precision: Annotated[Share, Field(lt=1)] = 0.03
-    """Enough when the time's 95% interval reaches no further than this to either side."""
+    precision: Annotated[Share, Field(lt=1)] | None = 0.03
+    """Enough when the time's 95% interval reaches no further to either side; `null` has no aim."""
     seconds: float = Field(10, gt=0)
     """The time that one point may take in all, once it has had `min` runs."""
 
@@ -74,13 +77,45 @@ class Repeats(Model):
         return Repeats(
             min=max(self.min, other.min),
             max=max(self.max, other.max),
-            precision=min(each.precision for each in aims),
+            precision=min((each.precision for each in aims if each.precision), default=None),
             seconds=max(each.seconds for each in aims),
         )
 
 
 #: For the schema's sake: a count stands for the object.
 GivenRepeats = Annotated[Repeats, BeforeValidator(lambda given: given, int | Repeats)]
+
+
+class SweepValue(Model):
+    """One value of a parameter."""
+
+    #: As it was typed, such as `on` or `1.10`: for commands, legends and tables.
+    text: str
+    #: What it stands for, such as True or 1.1: for Python functions.
+    value: bool | int | float | str
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_value(cls, given: Any) -> Any:
+        if isinstance(given, bool | int | float | str):
+            text = str(given).lower() if isinstance(given, bool) else str(given)
+            return {"text": text, "value": given}
+        if not isinstance(given, dict) or given.keys() != cls.model_fields.keys():
+            raise InputError(f"must be a number or text, not {given!r:.40}")
+        return given
+
+    def __repr__(self) -> str:
+        return repr(self.text)
+
+
+_GivenValue = Annotated[SweepValue, BeforeValidator(lambda given: given, bool | float | str)]
+
+
+class Variant(NamedTuple):
+    """A key of `labels`: a miner, and perhaps values of its parameters, as in `mine prune=off`."""
+
+    miner: str
+    values: dict[str, str]
 
 
 class Experiment(Model):
@@ -96,36 +131,73 @@ class Experiment(Model):
         Annotated[Amounts, _ALL] | Annotated[dict[str, Amounts], _EACH], _WHICH
     ] = Field(default_factory=dict)
     """Absolute thresholds, likewise."""
-    sweep: dict[str, Several[bool | int | float | str]] = Field(default_factory=dict)
-    """Parameters, each with its values: `top_k`, `max_length`, or names of your own."""
+    sweep: dict[str, Several[_GivenValue]] = Field(default_factory=dict)
+    """Parameters, each with its values: options such as `top_k`, or names of your own."""
     threads: Several[Annotated[int, Field(ge=1, le=1024)]] = (1,)
     """Thread counts, for the miners that take one."""
     repeats: GivenRepeats | None = None
     """In place of the study's `repeats`."""
     limits: Limits | None = None
     """In place of the study's `limits`, key by key."""
+    timing: Timing | None = None
+    """In place of the study's `timing`."""
+    skip_in: tuple[Name, ...] = ()
+    """Presets that leave this experiment out, unless `only` names it."""
     x: str = ""
-    """The horizontal axis: `xi`, `min_utility`, `size`, `threads` or a name from `sweep`."""
+    """The horizontal axis: a threshold, `threads`, a parameter, a statistic or `dataset`."""
     title: str = ""
     """The figures' caption."""
     labels: dict[str, Name] = Field(default_factory=dict)
-    """Other names for miners in these figures."""
+    """Other names for miners, or for variants such as `mine prune=off`, in this experiment."""
     figures: dict[str, Several[str]] = Field(default_factory=dict)
-    """File names, each with a list such as `seconds`, `candidates`, `peak_mib` or `patterns`."""
+    """File names, each with the metrics to plot, such as `[seconds, peak_mib]`."""
+    tables: dict[str, Several[str]] = Field(default_factory=dict)
+    """File names, each with the metrics to put in a table."""
 
     @field_validator("sweep", mode="before")
     @classmethod
-    def _parameters(cls, sweep: Any) -> Any:
+    def _as_lists(cls, sweep: Any) -> Any:
         if not isinstance(sweep, dict):
             return sweep
-        sweep = {name: v if isinstance(v, list | tuple) else [v] for name, v in sweep.items()}
+        return {name: v if isinstance(v, list | tuple) else [v] for name, v in sweep.items()}
+
+    @field_validator("sweep")
+    @classmethod
+    def _parameters(cls, sweep: dict[str, tuple[SweepValue, ...]]) -> object:
         for name, values in sweep.items():
             if name in cls.model_fields.keys() & PLACEHOLDERS:
                 raise InputError(f"{name} is a key of the experiment, beside sweep")
             check_new_column(name)
-            if parameter := PARAMETERS.get(name):
-                for value in values:
-                    parameter.parser(name, value)
-            if any(isinstance(v, str) and (not v or v != v.strip()) for v in values):
-                raise InputError(f"a value of {name} is empty, or has a space at its end")
+            for text in (value.text for value in values):
+                if not text or text != text.strip():
+                    raise InputError(f"a value of {name} is empty, or has a space at its end")
+                if parameter := PARAMETERS.get(name):
+                    parameter.parser(name, text)
         return sweep
+
+    @property
+    def statistic(self) -> str | None:
+        """The datasets' statistic that is the horizontal axis, if one is."""
+        if self.x in self.sweep or self.x == MIN_UTILITY:
+            return None
+        name = _STATISTICS_ALIASES.get(self.x, self.x)
+        return name if name in STATISTICS else None
+
+    @property
+    def across_datasets(self) -> bool:
+        """Whether the datasets lie along the horizontal axis."""
+        return self.x == DATASET or self.statistic is not None
+
+    def values_of(self, name: str) -> list[str]:
+        """Of a parameter, or of `threads`, as they were typed."""
+        if name == THREADS:
+            return list(map(str, self.threads))
+        return [value.text for value in self.sweep.get(name, ())]
+
+    def variant(self, key: str) -> Variant:
+        """Reads a key of `labels`."""
+        if key in self.miners:
+            return Variant(key, {})
+        names = "|".join([THREADS, *self.sweep])
+        miner, *rest = re.split(rf",? +({names}) *= *", key)
+        return Variant(miner, dict(zip(rest[::2], rest[1::2], strict=True)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Final, Literal, Self, TypeAlias, TypeVar, get_args
 
@@ -26,6 +27,8 @@ AUTO: Final = "auto"
 #: The branches of a key that is given once for all datasets, or by dataset.
 BRANCHES = ("<all>", "<each>")
 T = TypeVar("T")
+#: A table of runs has the same few thresholds in all its rows.
+_parse_xi = lru_cache(maxsize=4096)(parse_xi)
 
 
 class Model(BaseModel):
@@ -99,7 +102,7 @@ Several = Annotated[tuple[T, ...], Field(min_length=1), AfterValidator(_distinct
 Share = Annotated[float, BeforeValidator(_share, json_schema_input_type=str | float)]
 Xi = Annotated[
     Fraction,
-    BeforeValidator(parse_xi, json_schema_input_type=str | float),
+    BeforeValidator(lambda xi: _parse_xi(str(xi)), json_schema_input_type=str | float),
     PlainSerializer(spell_xi),
 ]
 Thresholds = Annotated[

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from pydantic import ValidationError
@@ -12,13 +13,13 @@ from pydantic import ValidationError
 from hausp import InputError
 from hausp.internal import PARAMETERS, suggestion
 from hausp_bench.study.config import Config, Study
-from hausp_bench.study.datasets import Dataset
+from hausp_bench.study.datasets import STATISTICS, Dataset
 from hausp_bench.study.experiments import Experiment, check_new_column
 from hausp_bench.study.fields import check_known, one_line
 from hausp_bench.study.metrics import METRICS
-from hausp_bench.study.miners import BUILT_IN, PLACEHOLDERS
+from hausp_bench.study.miners import BUILT_IN, PLACEHOLDERS, MinerConfig
 from hausp_bench.study.paths import CATALOGUE, CONFIG
-from hausp_bench.study.points import MIN_UTILITY, TOP_K
+from hausp_bench.study.points import DATASET, LEAST_UTILITY, MIN_UTILITY, SIZE, THREADS, TOP_K, XI
 from hausp_bench.study.storage import slug
 from hausp_bench.study.yaml_files import Yaml, find_preset, merged, read_yaml
 
@@ -51,15 +52,46 @@ def _with_catalogue(given: Yaml, catalogue: Yaml) -> Yaml:
 
 def _needed(config: Config, experiments: Iterable[Experiment]) -> dict[str, Dataset]:
     needed: dict[str, Dataset] = {}
-    for name in (name for experiment in experiments for name in experiment.datasets):
-        chain = [name]
-        while original := config.datasets[chain[0]].of:
-            check_known([original], config.datasets, f"datasets.{chain[0]}.of")
-            if original in chain:
-                raise InputError(f"datasets.{original}.of: a dataset cannot be copied from itself")
-            chain.insert(0, original)
-        needed |= {link: config.datasets[link] for link in chain}
+    for experiment in experiments:
+        timed = any(PARAMETERS[key].needs_times for key in experiment.sweep.keys() & PARAMETERS)
+        for link in (link for name in experiment.datasets for link in _chain(config, name)):
+            dataset = needed.get(link, config.datasets[link])
+            needed[link] = dataset.but(keep_times=True) if timed else dataset
     return needed
+
+
+def _chain(config: Config, name: str) -> list[str]:
+    """The dataset, after those that it is made from."""
+    chain = [name]
+    while original := config.datasets[chain[0]].of:
+        check_known([original], config.datasets, f"datasets.{chain[0]}.of")
+        if original in chain:
+            raise InputError(f"datasets.{original}.of: a dataset cannot be copied from itself")
+        chain.insert(0, original)
+    return chain
+
+
+def _with_measure(name: str, miner: MinerConfig) -> MinerConfig:
+    """`authors-NAME` is the authors' program for a built-in miner, and has that one's measure."""
+    original = BUILT_IN.get(name.removeprefix("authors-"))
+    if original and "measure" not in miner.model_fields_set:
+        return miner.but(measure=original.measure)
+    return miner
+
+
+def _check_metrics(config: Config) -> None:
+    collected = [*METRICS, *(name for miner in config.miners.values() for name in miner.extract)]
+    swept = {name for experiment in config.experiments.values() for name in experiment.sweep}
+    for name, formula in config.metrics.items():
+        with _at(f"metrics.{name}"):
+            check_new_column(name)
+            if name in collected or name in swept:
+                raise InputError("a parameter or another metric has this name")
+            check_known(formula.inputs, [*collected, *config.metrics])
+    try:
+        TopologicalSorter({name: each.inputs for name, each in config.metrics.items()}).prepare()
+    except CycleError as error:
+        raise InputError(f"metrics.{error.args[1][0]}: it is derived from itself") from None
 
 
 def _check_miner(config: Config, name: str) -> Iterator[str]:
@@ -108,31 +140,50 @@ def _axis(config: Config, experiment: Experiment, where: str) -> str:
     top_k = TOP_K in experiment.sweep
     if any(bool(each.xi) + bool(each.min_utility) + top_k > 1 for each in asked):
         raise InputError(f"{where}: give only one of xi, min_utility and top_k for a dataset")
-    axes = (
-        [TOP_K] if top_k else [MIN_UTILITY, "xi"] if all(a.min_utility for a in asked) else ["xi"]
-    )
-    check_known(
-        [experiment.x or axes[0]], [*axes, "size", "threads", *experiment.sweep], f"{where}.x"
-    )
+    axes = [TOP_K] if top_k else [MIN_UTILITY, XI] if all(a.min_utility for a in asked) else [XI]
+    if experiment.x == MIN_UTILITY and not any(each.min_utility for each in asked):
+        return LEAST_UTILITY
+    statistics = [name for name in STATISTICS if name != MIN_UTILITY]
+    axes += [THREADS, *experiment.sweep, DATASET, SIZE, *statistics]
+    check_known([experiment.x or axes[0]], axes, f"{where}.x")
     return experiment.x or axes[0]
+
+
+def _labels(config: Config, experiment: Experiment, where: str) -> dict[str, str]:
+    for key in experiment.labels:
+        miner, values = experiment.variant(key)
+        if "=" in miner and miner not in config.miners:
+            hint = f"write a miner, then NAME=VALUE for any of {[*experiment.sweep, THREADS]}"
+            raise InputError(f"{where}: unknown variant {key!r}; {hint}")
+        check_known([miner], [*BUILT_IN, *config.miners], where)
+        for name, value in values.items():
+            check_known([value], experiment.values_of(name), f"{where}.{key}")
+            if name == experiment.x or name in PARAMETERS:
+                raise InputError(f"{where}.{key}: {name} makes an axis or panels, not variants")
+    # Configs from earlier releases call the repaired miner by the paper's name for its own.
+    renamed = {"hausp-pg": "Advance, repaired"}
+    return experiment.labels | (renamed if experiment.labels.get("hausp-pg") == "Advance" else {})
 
 
 def _completed(config: Config, name: str) -> Experiment:
     where, experiment = f"experiments.{name}", config.experiments[name]
     check_known(experiment.datasets, config.datasets, f"{where}.datasets")
     check_known(experiment.miners, [*BUILT_IN, *config.miners], f"{where}.miners")
-    check_known(experiment.labels, [*BUILT_IN, *config.miners], f"{where}.labels")
-    for key, given in (("xi", experiment.xi), (MIN_UTILITY, experiment.min_utility)):
+    for key, given in ((XI, experiment.xi), (MIN_UTILITY, experiment.min_utility)):
         check_known(given if isinstance(given, dict) else (), experiment.datasets, f"{where}.{key}")
     figures = experiment.figures or {f"{name}_{end}": (y,) for end, y in _USUAL_FIGURES.items()}
     extracted = [metric for miner in experiment.miners for metric in config.miner(miner).extract]
-    for shown in figures.values():
-        check_known(shown, [*METRICS, *extracted], f"{where}.figures")
+    for key, files in (("figures", figures), ("tables", experiment.tables)):
+        for shown in files.values():
+            check_known(shown, [*METRICS, *extracted, *config.metrics], f"{where}.{key}")
     limits = experiment.limits.model_dump(exclude_unset=True) if experiment.limits else {}
     return experiment.but(
         x=_axis(config, experiment, where),
         title=experiment.title or name,
         repeats=experiment.repeats or config.repeats,
+        timing=experiment.timing or config.timing,
+        labels=_labels(config, experiment, f"{where}.labels"),
+        tables={slug(file): shown for file, shown in experiment.tables.items()},
         limits=config.limits.but(**limits),
         figures={slug(file): shown for file, shown in figures.items()},
     )
@@ -147,6 +198,8 @@ def _check_distinct(what: str, names: list[str]) -> None:
 
 
 def _study(config: Config, preset: str, catalogue: Iterable[str]) -> Study:
+    config = config.but(miners={n: _with_measure(n, miner) for n, miner in config.miners.items()})
+    _check_metrics(config)
     every = {name: _completed(config, name) for name in config.experiments}
     warnings: list[str] = []
     for name in config.miners:
@@ -156,10 +209,13 @@ def _study(config: Config, preset: str, catalogue: Iterable[str]) -> Study:
         with _at(f"experiments.{name}"):
             _check_parameters(config, experiment)
     check_known(config.only or (), every, "only")
-    chosen = {name: every[name] for name in config.only or every}
+    usual = [name for name, each in every.items() if preset not in each.skip_in]
+    if not (chosen := {name: every[name] for name in config.only or usual}):
+        raise InputError(f"every experiment has {preset} in its skip_in")
     datasets = _needed(config, chosen.values())
     _check_distinct("datasets", list(datasets))
     _check_distinct("figures", [file for each in chosen.values() for file in each.figures])
+    _check_distinct("tables", [file for each in chosen.values() for file in each.tables])
     idle = config.datasets.keys() - _needed(config, every.values()).keys() - set(catalogue)
     idle |= config.miners.keys() - {miner for each in every.values() for miner in each.miners}
     warnings += [f"{name!r} is in no experiment, so it is not measured" for name in sorted(idle)]

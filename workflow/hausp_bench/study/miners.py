@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import shlex
+from pathlib import PurePath
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -73,6 +74,12 @@ class MinerConfig(Model):
     @property
     def built_in(self) -> bool:
         return not (self.command or self.callable)
+
+    @property
+    def on_jvm(self) -> bool:
+        """As far as its command shows. A JVM's peak memory follows its heap flags."""
+        words = map(PurePath, self.command)
+        return any(word.name in ("java", "scala") or word.suffix == ".jar" for word in words)
 
     @property
     def placeholders(self) -> set[str]:

@@ -15,6 +15,8 @@ DATASET, XI, SIZE, THREADS = "dataset", "xi", "size", "threads"
 TOP_K = "top_k"
 #: Labels a point whose threshold was given as a utility. Its `xi` is the same threshold.
 MIN_UTILITY = "min_utility"
+#: What `x: min_utility` becomes where it means the statistic of that name, and no threshold.
+LEAST_UTILITY = "least_utility"
 
 
 class Question(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -18,6 +19,13 @@ Yaml: TypeAlias = dict[str, Any]
 DEFAULT_PRESET = "paper"
 _PRESET_FOLDERS = (Path("presets"), PROJECT / "workflow/presets")
 _MERGE = "tag:yaml.org,2002:merge"
+#: Where a config has names and words, even if they look like numbers or like true and false.
+_TEXT = (
+    *("title", "only", "style.axis_labels", "miners.*.command", "miners.*.label"),
+    *("datasets.*.of", "datasets.*.path", "datasets.*.relative.path"),
+    *(f"experiments.*.{key}" for key in ("datasets", "miners", "title", "labels", "x", "skip_in")),
+    *("experiments.*.figures", "experiments.*.tables"),
+)
 
 
 class _Loader(yaml.SafeLoader):
@@ -35,14 +43,56 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+class _TextLoader(yaml.SafeLoader):
+    """Values are text as written, too."""
+
+
 _Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
+for _kind in ("timestamp", "bool", "int", "float"):
+    _TextLoader.add_constructor(f"tag:yaml.org,2002:{_kind}", lambda _, node: node.value)
+
+
+def _sweep_values(parsed: Any, typed: Any) -> Any:
+    """Each in both forms, as a `SweepValue` has them."""
+    if isinstance(parsed, list):
+        return [
+            each if isinstance(each, list) else _sweep_values(each, text)
+            for each, text in zip(parsed, typed, strict=True)
+        ]
+    if not isinstance(parsed, int | float):
+        return parsed
+    # To YAML 1.1, `010` is 8 and `1:30` is 90.
+    value = int(typed) if typed.isdecimal() else typed if ":" in typed else parsed
+    return {"text": typed, "value": value}
+
+
+def _replaced(parsed: Any, typed: Any, keys: list[str], make: Callable[[Any, Any], Any]) -> Any:
+    """With `make` applied to what lies at these keys. `*` is any key."""
+    if not keys:
+        return make(parsed, typed)
+    if not isinstance(parsed, dict):
+        return parsed
+    return {
+        key: _replaced(value, typed[key], keys[1:], make) if keys[0] in ("*", key) else value
+        for key, value in parsed.items()
+    }
+
+
+def _load(text: str) -> Any:
+    """YAML reads `on` as true and `1.10` as 1.1, but names and parameters stay as typed."""
+    if (root := yaml.compose(text, _Loader)) is None:
+        return None
+    parsed, typed = (loader("").construct_document(root) for loader in (_Loader, _TextLoader))
+    for place in _TEXT:
+        parsed = _replaced(parsed, typed, place.split("."), lambda _, as_typed: as_typed)
+    return _replaced(parsed, typed, ["experiments", "*", "sweep", "*"], _sweep_values)
 
 
 def read_yaml(path: Path) -> Yaml:
     data = b"".join(line_blocks(path))
     try:
         text = re.sub(r"(?m)[ \t]+(?=\r|$)", "", data.decode().replace("\xa0", " "))
-        content = yaml.load(text, _Loader)
+        content = _load(text)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: not UTF-8; save the file as UTF-8") from None

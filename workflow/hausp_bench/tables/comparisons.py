@@ -1,11 +1,11 @@
-"""Tables that hold miners against one another: speedups, who is fastest, and counts."""
+"""Tables that hold miners against one another: speedups, who is fastest, and any metric."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cmp_to_key
-from itertools import groupby
+from itertools import groupby, product
 from typing import NamedTuple
 
 from hausp_bench.analysis.grid import Entrant, Grid, Setting, data_kind, symbol
@@ -14,9 +14,10 @@ from hausp_bench.stats.samples import Sample, in_turns, ratio
 from hausp_bench.study.metrics import metric_named
 from hausp_bench.study.points import DATASET
 from hausp_bench.study.runs import Answer, Clock, Status
-from hausp_bench.tables.formats import Table, interval, number
+from hausp_bench.tables.formats import Table, interval, number, rounded
 
 _PLACE = ("Experiment", "Dataset", "Data", "Setting")
+_OUTCOME = (*_PLACE, "Miner", "Status", "Answer")
 LIMITS = {Status.MEMORY: "memory limit", Status.OUTPUT: "output limit"}
 _ABSENT = "\N{EN DASH}"
 _WRONG, _APART, _CLOCKS, _MEASURES = "*", "†", "‡", "§"
@@ -179,18 +180,25 @@ def settings_column(settings: Sequence[Setting]) -> tuple[str, Callable[[Setting
 
 def _place(grid: Grid, setting: Setting) -> list[str]:
     dataset = setting.value(DATASET)
-    data = next(data_kind(sample) for sample in grid.samples if sample.point.dataset == dataset)
-    return [grid.title, dataset, data, str(setting.without(DATASET))]
+    return [
+        grid.title,
+        dataset,
+        data_kind(grid.by_dataset[dataset][0]),
+        str(setting.without(DATASET)),
+    ]
 
 
-def _view(title: str, header: list[str], rows: list[list[str]], note: str = "") -> Table:
-    marks = explained(cell for row in rows for cell in row[2:])
+def _view(
+    title: str, header: list[str], rows: list[list[str]], note: str = "", words: int = 2
+) -> Table:
+    marks = explained(cell for row in rows for cell in row[words:])
     grouped = len(rows) > len({row[0] for row in rows})
-    return Table(title, ["Dataset", *header], rows, 2, f"{note} {marks}".strip(), grouped)
+    return Table(title, ["Dataset", *header], rows, words, f"{note} {marks}".strip(), grouped)
 
 
 def _rivals(grid: Grid) -> list[Entrant]:
-    return [entrant for entrant in grid.entrants if entrant is not _subject_of(grid)]
+    subject = _subject_of(grid)
+    return [entrant for entrant in grid.entrants if entrant is not subject]
 
 
 def _speedup_view(grid: Grid) -> Table:
@@ -235,31 +243,83 @@ def speedups(grids: Sequence[Grid]) -> Table:
     return Table("Speed-ups", header, rows, words=6, views=[*map(_speedup_view, contested)])
 
 
-def count(sample: Sample | None, metric: str) -> str:
+def _value(sample: Sample, metric: str) -> float:
+    """As a figure shows it, but a count is one that some run gave."""
+    return sample.median(metric) if metric_named(metric).is_count else sample.typical(metric).value
+
+
+def for_programs(sample: Sample, metric: str) -> str:
+    value, decimals = _value(sample, metric), metric_named(metric).decimals
+    if decimals is None and math.isfinite(value) and not value.is_integer():
+        return f"{value:.6g}"
+    return number(value, decimals or 0)
+
+
+def for_people(sample: Sample | None, metric: str) -> str:
     if not sample or sample.failure or not sample.values(metric):
         return stopped(sample)
+    value, decimals = _value(sample, metric), metric_named(metric).decimals
+    is_whole = decimals == 0 or (decimals is None and value.is_integer())
     mark = _WRONG if sample.answer == Answer.DIFFERS else ""
-    return f"{sample.median(metric):,.0f}{mark}"
+    return (f"{value:,.0f}" if is_whole else rounded(value)) + mark
+
+
+def _reported(grid: Grid, metrics: Sequence[str]) -> Iterator[tuple[Setting, Entrant, Sample]]:
+    """Of the entrants that report any of these."""
+    entrants = [entrant for entrant in grid.entrants if any(map(entrant.reports, metrics))]
+    for setting, entrant in product(grid.settings, entrants):
+        if sample := entrant.at(setting):
+            yield setting, entrant, sample
+
+
+def _by_miner(grid: Grid, metric: str) -> Table:
+    """A column for each miner."""
+    entrants = [entrant for entrant in grid.entrants if entrant.reports(metric)]
+    heading, cell_of = settings_column(grid.settings)
+    rows = [
+        [
+            *(grid.dataset(setting.value(DATASET)), cell_of(setting)),
+            *(for_people(entrant.at(setting), metric) for entrant in entrants),
+        ]
+        for setting in (grid.settings if entrants else ())
+    ]
+    title = f"{grid.title}: {grid.study.heading(metric)}"
+    return _view(title, [heading, *(entrant.label for entrant in entrants)], rows)
+
+
+def _by_metric(grid: Grid, metrics: Sequence[str]) -> Table:
+    """A column for each metric."""
+    heading, cell_of = settings_column(grid.settings)
+    rows = [
+        [
+            *(grid.dataset(setting.value(DATASET)), cell_of(setting), entrant.label),
+            *(for_people(sample, metric) for metric in metrics),
+        ]
+        for setting, entrant, sample in _reported(grid, metrics)
+    ]
+    return _view(grid.title, [heading, "Miner", *map(grid.study.heading, metrics)], rows, words=3)
+
+
+def _metric_rows(grid: Grid, metrics: Sequence[str]) -> list[list[str]]:
+    return [
+        [
+            *(*_place(grid, setting), entrant.label, sample.failure or Status.OK, sample.answer),
+            *(for_programs(sample, metric) for metric in metrics),
+        ]
+        for setting, entrant, sample in _reported(grid, metrics)
+    ]
+
+
+def metric_table(grid: Grid, metrics: Sequence[str]) -> Table:
+    """For an entry of the experiment's `tables`."""
+    view = _by_metric(grid, metrics) if len(metrics) > 1 else _by_miner(grid, metrics[0])
+    rows = _metric_rows(grid, metrics)
+    return Table(view.title, [*_OUTCOME, *metrics], rows, len(_OUTCOME), views=[view])
 
 
 def counts(grids: Sequence[Grid], metric: str) -> Table:
-    """Of `patterns` or `candidates`, for the miners that report them."""
-    rows, views = [], []
-    for grid in grids:
-        entrants = [e for e in grid.entrants if any(s.values(metric) for s in e.samples.values())]
-        heading, cell_of = settings_column(grid.settings)
-        body = []
-        for setting in grid.settings if entrants else ():
-            samples = [entrant.at(setting) for entrant in entrants]
-            cells = [count(sample, metric) for sample in samples]
-            body.append([grid.dataset(setting.value(DATASET)), cell_of(setting), *cells])
-            for entrant, sample in zip(entrants, samples, strict=True):
-                if sample:
-                    outcome = [sample.failure or Status.OK, sample.answer]
-                    value = number(sample.median(metric), 0)
-                    rows.append([*_place(grid, setting), entrant.label, *outcome, value])
-        if body:
-            header = [heading, *(entrant.label for entrant in entrants)]
-            views.append(_view(f"{grid.title}: {metric}", header, body))
-    header = [*_PLACE, "Miner", "Status", "Answer", metric_named(metric).label]
-    return Table(metric_named(metric).label, header, rows, words=7, views=views)
+    """Of `patterns` or `candidates`, in every experiment."""
+    tables, label = [metric_table(grid, [metric]) for grid in grids], metric_named(metric).label
+    rows = [row for table in tables for row in table.rows]
+    views = [view for table in tables if table.rows for view in table.views]
+    return Table(label, [*_OUTCOME, label], rows, len(_OUTCOME), views=views)

@@ -6,14 +6,22 @@ import math
 from collections.abc import Mapping, Sequence
 
 from hausp.internal import percent
-from hausp_bench.analysis.grid import Grid, Setting, stand_in_tag
+from hausp_bench.analysis.grid import Grid, Setting, stand_in_tag, statistics_of
 from hausp_bench.analysis.results import Results
 from hausp_bench.stats.samples import Sample
+from hausp_bench.study.metrics import METRICS
 from hausp_bench.study.points import DATASET
 from hausp_bench.study.runs import Status
-from hausp_bench.tables.comparisons import count, explained, settings_column, stopped
+from hausp_bench.tables.comparisons import (
+    explained,
+    for_people,
+    for_programs,
+    settings_column,
+    stopped,
+)
 from hausp_bench.tables.formats import Table, number, rounded
 
+_WITH_OWN_COLUMNS = ("seconds", "peak_mib", "candidates", "patterns")
 _FEATURES = {
     "sequences": "Sequences",
     "items": "Items",
@@ -28,6 +36,7 @@ _UTILITIES = {
     "mean_utility": "Mean",
     "median_utility": "Median",
     "sd_utility": "SD",
+    "cv": "CV",
     "skewness": "Skewness",
     "kurtosis": "Kurtosis",
 }
@@ -39,7 +48,7 @@ def reach(sample: Sample) -> str:
     return f"{time.high / time.value - 1:.1%}" if time.bounded and time.value else ""
 
 
-def _row(sample: Sample) -> list[str]:
+def _row(sample: Sample, further: Sequence[str]) -> list[str]:
     point, seconds = sample.point, sample.values("seconds") or [math.nan]
     return [
         *(point.dataset, sample.first.provenance, point.miner),
@@ -50,6 +59,7 @@ def _row(sample: Sample) -> list[str]:
         *(number(sample.median(name), 0) for name in ("candidates", "patterns")),
         *(number(value or math.nan, 4) for value in sample.typical("seconds")),
         " ".join(f"{name}={value}" for name, value in point.parameters),
+        *(for_programs(sample, metric) for metric in further),
     ]
 
 
@@ -67,7 +77,7 @@ def _view(results: Results, grids: Sequence[Grid]) -> Table:
         names = {g.experiment.labels.get(miner) for g in grids if miner in g.experiment.miners}
         label = (names.pop() if len(names) == 1 else None) or results.study.label(miner)
         cells = [rounded(sample.typical("seconds").value), reach(sample)]
-        cells += [number(sample.typical("peak_mib").value, 1), count(sample, "patterns")]
+        cells += [number(sample.typical("peak_mib").value, 1), for_people(sample, "patterns")]
         rows.append(
             [
                 setting.value(DATASET) + stand_in_tag([sample]),
@@ -85,26 +95,35 @@ def summary(results: Results, grids: Sequence[Grid]) -> Table:
     header = ["Dataset", "Data", "Miner", "Status", "Answer", "ξ", "Threads", "Repeats"]
     header += ["Median s", "Min s", "Max s", "Peak MiB", "Candidates", "Patterns"]
     header += ["Typical s", "Low s", "High s", "Parameters"]
-    rows = [_row(sample) for sample in results.samples]
-    return Table("Every point", header, rows, words=5, views=[_view(results, grids)])
+    extracted = (
+        name for sample in results.samples for run in sample.runs for name in run.extracted
+    )
+    metrics = dict.fromkeys([*METRICS, *extracted, *results.study.metrics])
+    further = [name for name in metrics if name not in _WITH_OWN_COLUMNS]
+    rows = [_row(sample, further) for sample in results.samples]
+    return Table("Every point", header + further, rows, words=5, views=[_view(results, grids)])
 
 
 def _datasets(title: str, columns: Mapping[str, str], results: Results) -> Table:
     def cells(statistics: Mapping[str, float]) -> list[str]:
-        return [number(statistics.get(key, math.nan), 2).removesuffix(".00") for key in columns]
+        cv = statistics.get("sd_utility", math.nan) / (statistics.get("mean_utility") or math.nan)
+        known = {**statistics, "cv": cv}
+        return [number(known.get(key, math.nan), 2).removesuffix(".00") for key in columns]
 
-    measured = {sample.point.dataset: sample.first for sample in results.samples}
-    rows = []
+    measured: dict[str, list[Sample]] = {}
+    for sample in results.samples:
+        measured.setdefault(sample.point.dataset, []).append(sample)
+    rows, note = [], ""
     for name in dict.fromkeys([*results.data, *measured]):
-        if record := results.data.get(name):
-            rows.append([name, record.provenance, *cells(record.statistics)])
-        elif any(known := cells({"sequences": measured[name].sequences or math.nan})):
-            rows.append([name, measured[name].provenance, *known])
+        record = results.data.get(name)
+        own = record.statistics if record else statistics_of(results, measured[name])
+        if own.keys() <= {"sequences"}:
+            note = "The data was not at hand, so its own statistics are missing."
+        if any(known := cells(own)):
+            rows.append([name, (record or measured[name][0].first).provenance, *known])
         dataset = results.study.datasets.get(name)
         if dataset and any(published := cells(dataset.published)):
             rows.append([name, "published", *published])
-    lacking = measured.keys() - results.data.keys()
-    note = "The data was not at hand, so its own statistics are missing." if lacking else ""
     return Table(title, ["Dataset", "Data", *columns.values()], rows, 2, note)
 
 
