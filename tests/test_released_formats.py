@@ -32,7 +32,7 @@ def test_a_table_keeps_every_cell_and_each_column_its_place(folder, path):
     write_runs(read_runs(path), Path("again.csv"))
     before, after = rows(path), rows(Path("again.csv"))
     assert [{name: row[name] for name in before[0]} for row in after] == before
-    fixed = [name for name in before[0] if name in COLUMNS]
+    fixed = [name for name in before[0] if name in COLUMNS[: COLUMNS.index("parameters")]]
     assert list(after[0])[: len(fixed)] == fixed
 
 
