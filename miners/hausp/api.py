@@ -66,6 +66,9 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result: {len(self):,} patterns from {self.candidates:,} candidates>"
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Result, (self._database, self._miner, self._spool, self._totals)
+
     def to_frame(self) -> pd.DataFrame:
         """One row a pattern: pattern, utility, average_utility, length, support."""
         import pandas as pd

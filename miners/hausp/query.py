@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,8 +42,10 @@ class ItemFinder:
     """Finds an item's index by its name or else its code. Both count as text: 7 is "7"."""
 
     def __init__(self, database: Database) -> None:
-        names = (database.codes, database.items)
-        self._index = {str(name): index for kind in names for index, name in enumerate(kind)}
+        codes, items = database.codes, database.items
+        self._index: dict[str, int] = {}
+        for names in [items] if codes == items else [codes, items]:
+            self._index.update(zip(map(str, names), count()))
 
     def __call__(self, item: Item) -> int:
         if str(item) not in self._index:

@@ -1,5 +1,8 @@
 """What a `Result` tells, and how it is shown to people."""
 
+import multiprocessing
+import os
+import pickle
 import re
 from decimal import Decimal
 
@@ -12,7 +15,7 @@ import naive
 from hausp.registry import MINERS
 from hausp.results.plot import Plot
 from naive import all_patterns, best, spmf, triples
-from samples import ROOT, WORKED_EXAMPLE, skewed
+from samples import EXPLOSIVE, ROOT, WORKED_EXAMPLE, skewed
 
 
 def log(*rows):
@@ -48,6 +51,47 @@ def test_the_frame_has_the_patterns(save, text, xi):
     assert list(frame.itertuples(index=False, name=None)) == list(result)
     exact = "object" if "." in text else "int64"
     assert list(map(str, frame.dtypes)) == ["object", exact, "float64", "int64", "int64"]
+
+
+def checksum(result):
+    return sum(n * found.utility for n, found in enumerate(result))
+
+
+@pytest.fixture
+def on_disk(save, monkeypatch):
+    """A result whose patterns are in many pieces of a file."""
+    monkeypatch.setattr("hausp.search.spool.MEMORY_BYTES", 1000)
+    result = hausp.mine(save(spmf([EXPLOSIVE[0][:14]])), "1%")
+    assert len(list(result._spool)) > 3
+    return result
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_forked_workers_read_the_same_patterns(on_disk):
+    expected, context = checksum(on_disk), multiprocessing.get_context("fork")
+    position = os.lseek(on_disk._spool._file.fileno(), 1, os.SEEK_SET)
+
+    def read():
+        assert checksum(on_disk) == expected
+
+    workers = [context.Process(target=read) for _ in range(3)]
+    for worker in workers:
+        worker.start()
+    for worker in workers:
+        worker.join()
+    assert [worker.exitcode for worker in workers] == [0] * 3
+    # They share this, so reading is safe under any interleaving only if it is left alone.
+    assert os.lseek(on_disk._spool._file.fileno(), 0, os.SEEK_CUR) == position
+
+
+def test_a_result_can_be_pickled(on_disk, tmp_path):
+    last = list(on_disk)[-1]
+    copy = pickle.loads(pickle.dumps(on_disk))
+    assert list(copy) == list(on_disk)
+    assert (copy.xi, copy.candidates, copy.sequences(last)) == (on_disk.xi, on_disk.candidates, [1])
+    assert table(copy, tmp_path) == table(on_disk, tmp_path)
+    copy.write(tmp_path / "copy.txt")
+    assert (tmp_path / "copy.txt").read_text().count("#UTIL") == len(on_disk)
 
 
 def table(result, tmp_path):
