@@ -18,6 +18,8 @@ Utility = int | Decimal
 #: Positions and keys are 32-bit.
 MAX_ENTRIES = 2**31 - 2
 MAX_NAME_BYTES = 1000
+#: Times are below this, so that their differences fit in 64 bits.
+MAX_TICKS = 2**62
 TOO_LARGE = (
     "the total utility does not fit in 64 bits; divide the utilities, or round them to fewer "
     "decimals"
@@ -69,6 +71,21 @@ def _with_aliases(items: list[Item], aliases: Mapping[Item, Item]) -> list[Item]
             names[n] = f"{names[n]}#{items[n]}"
 
 
+class Times(NamedTuple):
+    """When each itemset was, in ticks. They never fall within a sequence."""
+
+    #: Indexed by an entry's `itemset`. Only differences within a sequence have a meaning.
+    values: Array
+    #: Ticks in a second, or in 1 where times are plain numbers: a power of ten.
+    per_unit: int
+    in_seconds: bool
+
+    @property
+    def unit(self) -> str:
+        """One tick, such as `0.001s` or `1`."""
+        return f"{Decimal(1) / self.per_unit:f}{'s' if self.in_seconds else ''}"
+
+
 class Arrays(NamedTuple):
     """What a `Database` holds: the interface for the rest of the library and for the harness."""
 
@@ -84,6 +101,9 @@ class Arrays(NamedTuple):
     decimals: int
     #: The number of entries in the longest sequence.
     longest: int
+    #: None where itemsets have only an order. Then `why_untimed` says why, for a message.
+    times: Times | None
+    why_untimed: str
 
 
 def arrays(database: Database) -> Arrays:
@@ -105,6 +125,8 @@ class Database:
         decimals: int,
         ids: Array | list[Item] | None = None,
         aliases: Mapping[Item, Item] | None = None,
+        times: Times | None = None,
+        why_untimed: str = "the database has none",
     ) -> None:
         #: The items as the file has them.
         self._codes = labels
@@ -112,7 +134,9 @@ class Database:
         self._ids = ids
         shown = _with_aliases(self.codes, aliases) if aliases else labels
         longest = int(np.diff(starts).max())
-        self._arrays = Arrays(_narrowed(entries), starts, shown, total, decimals, longest)
+        self._arrays = Arrays(
+            _narrowed(entries), starts, shown, total, decimals, longest, times, why_untimed
+        )
 
     def __len__(self) -> int:
         return len(self._arrays.starts) - 1

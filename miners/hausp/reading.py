@@ -10,14 +10,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from hausp.database import Database
-from hausp.errors import InputError
 from hausp.inputs.options import (
     PRICE_TABLE_OPTIONS,
     SPMF_OPTIONS,
     ReadOptions,
     ReadWarnings,
     checked,
-    flag,
     format_by_name,
     input_format,
 )
@@ -57,14 +55,13 @@ def _overruled(path: Path, encoding: str) -> str | None:
     return declared
 
 
-def _answer_for_options(path: Path | None, kind: str, options: ReadOptions) -> None:
-    """Refuse an option that cannot be followed, and warn of one that has nothing to act on."""
+def _warn_of_idle_options(path: Path | None, kind: str, options: ReadOptions) -> None:
+    """Warn of each option that has nothing to act on."""
+    warnings, kinds = ReadWarnings(path or "the DataFrame"), {kind}
     if kind == "spmf":
         usable = {*SPMF_OPTIONS, *_ONLY_FOR, *(PRICE_TABLE_OPTIONS if "prices" in options else ())}
         for name in sorted(options.keys() - usable):
-            advice = "if it is an event log, use --input-format csv"
-            raise InputError(f"{path}: {flag(name)} does not apply to an SPMF file; {advice}")
-    warnings, kinds = ReadWarnings(path or "the DataFrame"), {kind}
+            warnings.without_effect(name, "this is read as an SPMF file, not as an event log")
     if prices := _path(options.get("prices")):
         kinds.add(format_by_name(prices) or "csv")
     for name, (users, reason) in _ONLY_FOR.items():
@@ -82,7 +79,7 @@ def read(source: Source, options: ReadOptions, threads: int) -> Database:
     """Read `source` on at most `threads` threads."""
     options, path = checked(options), _path(source)
     kind = input_format(path, options) if path else "frame"
-    _answer_for_options(path, kind, options)
+    _warn_of_idle_options(path, kind, options)
     if path and kind == "spmf":
         database = read_spmf(path, options.get("encoding"), threads, "count" in options)
         if "prices" not in options:

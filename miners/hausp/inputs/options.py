@@ -27,8 +27,11 @@ _ENDINGS = {
     **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), "xlsx"),
 }
 _COMMENT = (b"#", b"%", b"@", b"//")
-#: A first item with its utility, the end of an itemset, or nothing but numbers.
-_SPMF_LINE = re.compile(rb"^[^\s,;|]+ ?\[ ?[\d.]+ ?\](\s|$)|(^|\s)-[12](\s|$)|^[\d ]+$")
+#: A first item with its utility, the end of an itemset, or only numbers (as in SPMF's
+#: other formats too).
+_SPMF_LINE = re.compile(
+    rb"^[^\s,;|]+ ?\[ ?[\d.]+ ?\](\s|$)|(^|\s)-[12](\s|$)|^[\d ]+(:[\d.]+:[\d. -]+)?$"
+)
 
 
 class ReadOptions(TypedDict, total=False):
@@ -46,7 +49,7 @@ class ReadOptions(TypedDict, total=False):
     missing: str
     strict: bool
     input_format: str
-    sheet: str
+    sheet: str | list[str]
     no_header: bool
     encoding: str
     decimal: str
@@ -81,7 +84,7 @@ _OPTIONS = {
     "input_format": _Option(
         "FORMAT", f"{', '.join(FORMATS)} (default: by the file's ending)", FORMATS
     ),
-    "sheet": _Option("NAME", "the workbook's sheet, where several could be the log"),
+    "sheet": _Option("NAME", "the workbook's sheet; give it again to read several as one log"),
     "no_header": _Option(None, "the first row is data; name the columns by number, from 1"),
     "encoding": _Option("NAME", "the text's encoding, if it is neither UTF-8 nor UTF-16"),
     "decimal": _Option("MARK", "'.' or ',', where the numbers leave it open", (".", ",")),
@@ -102,18 +105,25 @@ def flag(name: str) -> str:
 def add_arguments(parser: ArgumentParser) -> None:
     """Give a command its `file` and a flag for each option."""
     parser.add_argument("file", type=Path, help="an SPMF file, or an event log as a table")
-    group = parser.add_argument_group("reading")
+    group = parser.add_argument_group("reading", "A COLUMN is a header, or a number from 1.")
     for name, option in _OPTIONS.items():
         text = option.description.replace("%", "%%")
         if option.value:
-            group.add_argument(flag(name), metavar=option.value, help=text)
+            group.add_argument(flag(name), action="append", metavar=option.value, help=text)
         else:
             group.add_argument(flag(name), action="store_true", default=None, help=text)
 
 
 def from_arguments(arguments: Namespace) -> ReadOptions:
     """The options that were given on the command line."""
-    return checked({name: getattr(arguments, name) for name in _OPTIONS})
+    given = {name: getattr(arguments, name) for name in _OPTIONS}
+    for name, values in given.items():
+        if isinstance(values, list) and name != "sheet":
+            given[name] = values[-1]
+            if len(set(values)) > 1:
+                message = f"{flag(name)} takes one value; only the last, {values[-1]!r}, is used"
+                warnings.warn(message, HauspWarning, stacklevel=1)
+    return checked(given)
 
 
 def _checked_value(name: str, value: object) -> object:
@@ -122,6 +132,8 @@ def _checked_value(name: str, value: object) -> object:
         if value is not True:
             raise InputError(f"{name} is true or false, not {value!r}")
         return value
+    if name == "sheet" and isinstance(value, list | tuple) and value:
+        return [_checked_value(name, sheet) for sheet in value]
     if isinstance(value, bool) or (name != "prices" and not isinstance(value, str | int | float)):
         raise InputError(f"{name} takes text, not {value!r:.60}")
     if option.choices and value not in option.choices:

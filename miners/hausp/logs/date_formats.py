@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from hausp.kernels.layout import Array
-from hausp.logs.shapes import Shape
+from hausp.logs.shapes import Shape, Span
 
 DAY = 86_400
 #: The orders in which a date such as 01/02/03 may have its day, month and year.
@@ -35,20 +36,42 @@ _DATES = [
 ]
 _CLOCK = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)?[ ,.:_-]*(?:t|at )?"
-    r"(?:(?P<hour>00?):(?P<minute>00)(?::(?P<second>00)(?:[.,](?P<fraction>0{1,9})0*)?)?"
+    r"(?:(?P<hour>00?)"
+    r"(?:[:h](?P<minute>00)(?::(?P<second>00)(?:[.,](?P<fraction>0{1,9})0*)?)?|(?= *[ap]\.?m))"
     r" *(?:(?P<half>[ap])\.?m\.?)?)?"
     r" *(?P<zone>(?:z|utc|gmt)? ?(?:(?P<sign>[+-])(?P<hours>00?):?(?P<minutes>00)?(?: \(.*\))?)?)"
     r"[ ,]*",
     re.IGNORECASE,
 )
+_ZONE_NAME = re.compile(
+    r"0(?::00| ?[AP]M)[^(]*?(?<![A-Za-z])"
+    rf"(?!(?i:[ap]m|mon|tue|wed|thu|fri|sat|sun|{'|'.join(_MONTH_OF)})\b)([A-Z]{{2,5}})(?![A-Za-z])"
+)
+#: Hours ahead of UTC. Names that stand for several zones, such as CST and IST, are not here.
+_ZONES = {"UTC": 0, "GMT": 0, "WET": 0, "CET": 1, "EET": 2, "MSK": 3, "HKT": 8, "SGT": 8, "JST": 9}
+_ZONES |= {
+    "KST": 9,
+    "AEST": 10,
+    "NZST": 12,
+    "EST": -5,
+    "MST": -7,
+    "PST": -8,
+    "AKST": -9,
+    "HST": -10,
+}
+#: The fields of a date that is written as a number: their digits, and their least and most.
+_FIELDS = {"Y": (4, 1900, 2099), "y": (2, 0, 99), "m": (2, 1, 12), "d": (2, 1, 31)}
+_FIELDS |= {"H": (2, 0, 23), "M": (2, 0, 59), "S": (2, 0, 59)}
 _MONTH_STARTS = np.arange("0000-01", "10000-02", dtype="M8[M]").astype("M8[D]").astype(np.int32)
 
 
 class Spelling(NamedTuple):
-    """Where the parts of a shape are. Either is None if it is not found."""
+    """Where the parts of a shape are. Each is None if it is not found."""
 
     date: re.Match[str] | None
     clock: re.Match[str] | None
+    #: Its first group is a name such as PST.
+    zone: re.Match[str] | None
 
     @property
     def mark(self) -> str | None:
@@ -56,12 +79,17 @@ class Spelling(NamedTuple):
         return self.date.groupdict().get("mark") if self.date else None
 
 
+def blanked(text: str, span: Span) -> str:
+    return text[: span[0]] + " " * (span[1] - span[0]) + text[span[1] :]
+
+
 @lru_cache(maxsize=2**14)
 def spelling_of(shape: str) -> Spelling:
     date = next(filter(None, (pattern.search(shape) for pattern in _DATES)), None)
-    rest = shape[: date.start()] + " " * len(date[0]) + shape[date.end() :] if date else shape
-    clock = _CLOCK.fullmatch(rest)
-    return Spelling(date, clock if clock and (date or clock["hour"]) else None)
+    rest = blanked(shape, date.span()) if date else shape
+    zone = _ZONE_NAME.search(rest)
+    clock = _CLOCK.fullmatch(blanked(rest, zone.span(1)) if zone else rest)
+    return Spelling(date, clock if clock and (date or clock["hour"]) else None, zone)
 
 
 def read_days(shape: Shape, date: re.Match[str], order: str = "") -> tuple[Array, Array]:
@@ -99,18 +127,56 @@ def read_clock(shape: Shape, clock: re.Match[str]) -> tuple[Array, Array, Array]
     return seconds - offset, nanoseconds, exists & (seconds <= DAY)
 
 
-def strptime_format(shape: str, order: str) -> str:
-    """The format that reads a shape's date in that order, to offer to the user."""
-    date, clock = spelling_of(shape)
-    assert date
-    spans = {
-        date.span(group): "%Y" if len(date[group]) == 4 else f"%{part}"
-        for part, group in zip(order, ("first", "second", "third"), strict=True)
-    }
-    if clock:
-        hour = "%I" if clock["half"] else "%H"
-        parts = {"hour": hour, "minute": "%M", "second": "%S", "fraction": "%f"}
-        spans |= {clock.span(part): code for part, code in parts.items() if clock[part]}
-    for (start, stop), code in sorted(spans.items(), reverse=True):
-        shape = shape[:start] + code + shape[stop:]
-    return re.sub(r"(?i)[ap]m", "%p", re.sub("[+-]00:?00|Z$", "%z", shape))
+def zone_offset(name: str, names: Collection[str]) -> tuple[str, int]:
+    """A zone's seconds ahead of UTC, or else of the unknown zone that is named with them.
+
+    Summer time is an hour ahead: PDT of PST, CEST of CET, and BST of a GMT among the `names`.
+    """
+    if name in _ZONES:
+        return "UTC", _ZONES[name] * 3600
+    winter = name
+    if name.endswith("DT"):
+        winter = name[:-2] + "ST"
+    elif len(name) > 3 and name.endswith("ST") and name[:-2] + "T" in {*names, *_ZONES}:
+        winter = name[:-2] + "T"
+    elif name == "BST" and "GMT" in names:
+        winter = "GMT"
+    if winter == name:
+        return name, 0
+    base, seconds = zone_offset(winter, ())
+    return base, seconds + 3600
+
+
+def format_of(date: re.Match[str], order: str) -> str:
+    """The `--date-format` that reads such a date in that order."""
+    parts = zip(order, ("first", "second", "third"), strict=True)
+    return date["mark"].join("%Y" if len(date[group]) == 4 else f"%{part}" for part, group in parts)
+
+
+def order_of(form: str) -> str | None:
+    """The order that a format such as %d/%m/%Y gives, if that is all it has."""
+    found = re.fullmatch(r"%(\w)([-/. ])%(\w)\2%(\w)", form)
+    order = found and "".join(found.group(1, 3, 4)).replace("Y", "y")
+    return order if order in ORDERS else None
+
+
+def digits_of(form: str) -> tuple[int, int] | None:
+    """For a format such as %d%m%y or %m.%Y, the digits before and after the point."""
+    if not re.fullmatch(r"(%[YymdHMS])+(\.(%[YymdHMS])+)?", form):
+        return None
+    parts = form.partition(".")[::2]
+    before, after = (sum(_FIELDS[field][0] for field in part[1::2]) for part in parts)
+    return before, after
+
+
+def could_be_dates(numbers: Array, places: int, form: str) -> bool:
+    """Whether all of `numbers / 10 ** places` could be dates in a format that has `digits_of`."""
+    digits = digits_of(form)
+    if not digits or digits[1] != places:
+        return False
+    for field in reversed(re.findall(r"%(.)", form)):
+        width, least, most = _FIELDS[field]
+        numbers, values = np.divmod(numbers, 10**width)
+        if values.min() < least or values.max() > most:
+            return False
+    return not numbers.any()

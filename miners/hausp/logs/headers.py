@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from hausp.errors import InputError
@@ -29,13 +29,22 @@ _OTHER_WAYS = {
     "quantity": ", or make each event one unit with --count",
     "price": ", give a table with --prices, or take the quantity alone with --quantity",
 }
-_CLOCK = re.compile(r"(?i)\d\d?:\d\d[\d:.,]*\s*([ap]\.?m\.?)?\s*(z|utc|gmt)?([+-][\d:]+)?")
+_CLOCK = re.compile(
+    r"(?i)\d\d?([:h]\d\d[\d:.,]*|(?=\s*[ap]\.?m))\s*([ap]\.?m\.?)?\s*[a-z]{0,5} ?([+-][\d:]+)?"
+)
+#: Times of day as numbers: under any header of times, and under one of hours.
+_PACKED_CLOCK = re.compile(r"([01]?\d|2[0-4])\.?[0-5]\d([0-5]\d)?(\.0)?|0\.\d+")
+_HOUR = re.compile(r"([01]?\d|2[0-4])([.,]\d+)?")
+_PAST_MIDNIGHT = re.compile(r"[1-9]\d?:|:\d?[1-9]")
+_DECIMAL_COMMA = re.compile(r"[^\w,]*([A-Z]{1,3}\W+)?[\d.]*\d,(\d\d?|\d{4,})(\W+[A-Z]{0,3})?")
 _DATE = re.compile(r"(?i)\d+([-/.]) ?\d+\1 ?\d|\d年|\d[-/ ]?[a-z]{3,9}[-/ ]?\d|[a-z]{3} \d+,? \d")
 #: Such as 1631, 16.31 or a spreadsheet's 0.688, which may each be a time of day.
 _SHORT_NUMBER = re.compile(r"\d{1,6}([.,h]\d+)*")
-_CLOCK_HEADERS = ("time", "clock", "hour", "timeofday")
+_CLOCK_HEADERS = ("time", "clock", "hour", "timeofday", "hourofday")
+_HOUR_HEADER = re.compile(r"hour(?!s|ly)|^hr$|stunde$|heure$|hora$")
+_TIME_HEADER = re.compile(rf"time(ofday)?$|clock|hhmm|zeit$|{_HOUR_HEADER.pattern}")
 _BOTH = ", and a time of day with --clock"
-_DAY_HEADER = re.compile(r"(?<!up)date|^day|^tradingday|^businessday")
+_DAY_HEADER = re.compile(r"(?<!up)date|^day|^tradingday|^businessday|^datum$|^fecha$")
 _NO_VALUE = re.compile(r"(?i)|#?n/?a[nt]?|null|none|<na>|\\n")
 
 TITLE_ROWS = 50
@@ -46,11 +55,13 @@ FIRST_ROWS = 1000
 Row = tuple[int, list[str]]
 
 
-class _MissingColumn(InputError):
-    def __init__(self, message: str, found: int) -> None:
+class NoHeader(InputError):
+    """A row does not name all the columns."""
+
+    def __init__(self, message: str, found: int = 0, width: int = 0) -> None:
         super().__init__(message)
-        #: How many of the other columns are there.
-        self.found = found
+        #: How near it came: how many of the columns it names, and how many cells it has.
+        self.found, self.width = found, width
 
 
 class Header(NamedTuple):
@@ -58,10 +69,21 @@ class Header(NamedTuple):
     #: The first few rows under it.
     rows: list[list[str]]
 
-    def first(self, position: int) -> str:
-        """A column's first value."""
+    def values(self, position: int) -> Iterator[str]:
+        """A column's first values."""
         cells = (row[position].strip() for row in self.rows if position < len(row))
-        return next((cell for cell in cells if not _NO_VALUE.fullmatch(cell)), "")
+        return (cell for cell in cells if not _NO_VALUE.fullmatch(cell))
+
+    def first(self, position: int) -> str:
+        return next(self.values(position), "")
+
+    def is_data(self) -> bool:
+        """Whether the names have a number or a date among them."""
+        return any(re.fullmatch(r"\W*\d[\W\d]*", name) or _DATE.match(name) for name in self.names)
+
+    def has_decimal_commas(self) -> bool:
+        cells = (cell for row in self.rows for cell in row if "," in cell)
+        return any(_DECIMAL_COMMA.fullmatch(cell.strip()) for cell in cells)
 
 
 #: Takes a header, and gives the position of the column for each role. Raises if one is missing.
@@ -72,12 +94,30 @@ def _folded(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
+def is_day_header(name: str) -> bool:
+    return bool(_DAY_HEADER.search(_folded(name)))
+
+
+def is_hour_header(name: str) -> bool:
+    return bool(_HOUR_HEADER.search(_folded(name)))
+
+
+def _named(name: str, header: Header) -> list[int]:
+    found = [n for n, text in enumerate(header.names) if text == name]
+    folded = _folded(name)
+    return found or [n for n, text in enumerate(header.names) if folded and _folded(text) == folded]
+
+
+def _numbered(name: str, header: Header) -> list[int]:
+    """Not in a title, nor in a row of data, which would be lost if it passed for the header."""
+    found = [n for n, text in enumerate(header.names) if str(n + 1) == name and text.strip()]
+    return found if found and not header.is_data() else []
+
+
 def _candidates(role: str, header: Header, options: Mapping[str, object]) -> list[int]:
-    folded = list(map(_folded, header.names))
     if role in options:
-        name = str(options[role])
-        found = [n for n, text in enumerate(header.names) if text == name]
-        return found or [n for n, text in enumerate(folded) if text and text == _folded(name)]
+        return _named(str(options[role]), header) or _numbered(str(options[role]), header)
+    folded = list(map(_folded, header.names))
     for group in USUAL[role]:
         if found := [n for n, text in enumerate(folded) if text in group.split()]:
             return found
@@ -87,7 +127,10 @@ def _candidates(role: str, header: Header, options: Mapping[str, object]) -> lis
 def _only(role: str, header: Header, found: list[int], advice: str = "") -> int:
     if len(found) > 1:
         names = " and ".join(repr(header.names[n]) for n in found)
-        raise InputError(f"{names} could each be the {role}; name one column with --{role}{advice}")
+        way = f"name one column with --{role}"
+        if len({header.names[n] for n in found}) < len(found):
+            way = f"name one by its number, as in --{role} {found[0] + 1}"
+        raise InputError(f"{names} could each be the {role}; {way}{advice}")
     return found[0]
 
 
@@ -98,11 +141,14 @@ def _require(
     for role in (role for role in roles if not found[role]):
         what = f"no column {options[role]!r}" if role in options else f"no {role} column"
         hint = "" if role in options else hints.get(role, "")
-        if sum(bool(re.match(r"\d", name)) for name in header.names) > 1:
-            hint += "" if "no_header" in options else "; if this row is data, add --no-header"
+        if header.is_data() and "no_header" not in options:
+            hint += "; if this row is data, add --no-header"
         there = ", ".join(repr(name) for name in header.names[:20] if name)
         message = f"{what} among {there:.300}; name it with --{role}{hint}"
-        raise _MissingColumn(message, sum(map(bool, found.values())))
+        raise NoHeader(
+            message,
+            sum(map(bool, found.values())),
+        )
     return found
 
 
@@ -119,23 +165,43 @@ def _worth(header: Header, options: Mapping[str, object]) -> list[str]:
     return ["quantity", "price"] if priced and "utility" not in options else ["utility"]
 
 
-def _clock_beside(header: Header, day: int, clocks: list[int], named: bool) -> dict[str, int]:
+def _is_numeric_clock(header: Header, position: int) -> bool:
+    """Whether a column of short numbers has times of day, such as 9 under `hour`, or 0830."""
+    values = list(header.values(position))
+    if is_hour_header(header.names[position]) and all(map(_HOUR.fullmatch, values)):
+        return True
+    long = [value for value in values if len(value.removesuffix(".0")) > 2]  # 5 is 00:05.
+    return bool(long) and all(map(_PACKED_CLOCK.fullmatch, long))
+
+
+def _clock_beside(
+    header: Header, day: int, clocks: list[int], doubtful: list[int], named: bool
+) -> dict[str, int]:
     """A clock that may not belong to the dates, or to ones that the user chose, is only noted."""
-    own = {_folded(header.names[day]).replace("date", "time"), *_CLOCK_HEADERS}
+    title = _folded(header.names[day])
+    own = {title.replace("date", "time"), title.replace("date", "hour"), *_CLOCK_HEADERS}
     fitting = [n for n in clocks if _folded(header.names[n]) in own]
     if fitting and not named:
         return {"time": day, "clock": _only("clock", header, fitting)}
-    return {"time": day} | ({"unused_clock": (fitting or clocks)[0]} if clocks else {})
+    unused = fitting or clocks or doubtful
+    return {"time": day} | ({"unused_clock": unused[0]} if unused else {})
 
 
 def _when(header: Header, found: list[int], free: list[int], named: bool) -> dict[str, int]:
     """The time column, or a column of days with the one that has their times of day."""
     clocks = [n for n in free if _CLOCK.fullmatch(header.first(n))]
     dates = [n for n in free if _DATE.search(header.first(n))]
-    titled = [n for n in free if _DAY_HEADER.search(_folded(header.names[n]))]
-    time = _only("time", header, [n for n in found if n not in clocks] or found, _BOTH)
+    titled = [n for n in free if is_day_header(header.names[n])]
+    short = [
+        n for n in free if n not in dates + titled and _SHORT_NUMBER.fullmatch(header.first(n))
+    ]
+    short = [n for n in short if _TIME_HEADER.search(_folded(header.names[n]))]
+    numeric = [n for n in short if n not in clocks and _is_numeric_clock(header, n)]
+    time = _only("time", header, [n for n in found if n not in clocks + numeric] or found, _BOTH)
     if time in dates or time in titled:
-        return _clock_beside(header, time, clocks, named)
+        if clocks or any(map(_PAST_MIDNIGHT.search, header.values(time))):
+            numeric = []  # They only repeat the hour.
+        return _clock_beside(header, time, clocks + numeric, short, named)
     _only("time", header, found, _BOTH)
     days = [n for n in dates if n in titled]
     if time in clocks:
@@ -167,13 +233,21 @@ def log_columns(header: Header, options: Mapping[str, object]) -> dict[str, int]
 
 def price_columns(header: Header, options: Mapping[str, object]) -> dict[str, int]:
     """The table's item column is named as in the log, or else has a usual name."""
-    if not _candidates("item", header, options):
+    if "item" in options and not _named(str(options["item"]), header):
         options = {key: value for key, value in options.items() if key != "item"}
     unpriced = "price" not in options and not _candidates("price", header, options)
     if unpriced and (utility := _candidates("utility", header, {})):
         options = {**options, "price": header.names[utility[0]]}
     found = _require(["item", "price"], header, options, {})
     return {role: _only(role, header, positions) for role, positions in found.items()}
+
+
+def bare_price_columns(header: Header, options: Mapping[str, object]) -> dict[str, int]:
+    """For a table without a header. Only one of items and numbers needs no `--no-header`."""
+    is_pairs = len(header.names) == 2 and re.search(r"\d", header.first(1))
+    if not is_pairs and "no_header" not in options:
+        raise NoHeader("the price table has no header")
+    return price_columns(header, {"item": 1, "price": options.get("price", 2), "no_header": True})
 
 
 class Layout(NamedTuple):
@@ -190,12 +264,10 @@ class Layout(NamedTuple):
         return {role: self.names[n] for role, n in self.positions.items() if self.names}
 
 
-class NoHeader(InputError):
-    """No row names all the columns."""
-
-
-def _is_remark(cells: list[str]) -> bool:
-    return cells[0].startswith(("#", "sep="))
+def _is_remark(cells: list[str], width: int) -> bool:
+    """`#1001` is an id if its row is as wide as the data."""
+    mark = re.match(r"(#+|%|//|@|sep=)(\s|$)?", cells[0])
+    return mark is not None and (len(cells) != width or (mark[2] is not None and mark[1] != "@"))
 
 
 def find_header(
@@ -206,11 +278,10 @@ def find_header(
     `place` begins a message; it may have `{reading}` and `{row}` in it.
     """
     layouts: dict[str, Layout] = {}
-    nearest = (-1, 0, "")
+    misses: list[NoHeader] = []
     for reading, rows in readings.items():
         if headless:
-            width = max((len(cells) for _, cells in rows), default=0)
-            rows = [row for row in rows if len(row[1]) == width or not _is_remark(row[1])]
+            rows = [row for row in rows if not _is_remark(row[1], len(rows[-1][1]))]
             if rows:  # Numbers stand in for a header, just above the first row.
                 numbers = [str(k + 1) for k in range(len(rows[0][1]))]
                 rows = [(rows[0][0] - 1, numbers), *rows]
@@ -219,9 +290,8 @@ def find_header(
             where = place.replace("{reading}", reading).replace("{row}", str(shown))
             try:
                 positions = choose(Header(names, [cells for _, cells in rows[n + 1 :]]))
-            except _MissingColumn as error:
-                near = (error.found, len(names), f"{where}: {error}")
-                nearest = near if near[:2] > nearest[:2] else nearest
+            except NoHeader as error:
+                misses.append(NoHeader(f"{where}: {error}", error.found, len(names)))
             except InputError as error:
                 raise InputError(f"{where}: {error}") from None
             else:
@@ -229,5 +299,6 @@ def find_header(
                 layouts[reading] = Layout([] if headless else names, positions, row, width)
                 break
     if not layouts:
-        raise NoHeader(nearest[2] or f"{place.rpartition(', ')[0]}: the file is empty")
+        empty = NoHeader(f"{place.rpartition(', ')[0]}: the file is empty")
+        raise max(misses, key=lambda miss: (miss.found, miss.width), default=empty)
     return layouts

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
@@ -21,6 +22,15 @@ def _largest(whole: Array) -> int:
 
 
 _LONGEST = 120
+_CURRENCY_WORDS = (
+    "AED ARS AUD BDT BGN BRL CAD CHF CLP CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY "
+    "KES KRW KZT LKR MAD MXN MYR NGN NOK NZD PEN PHP PKR PLN QAR RMB RON RSD RUB SAR SEK SGD THB "
+    "TRY TWD UAH USD VND ZAR Fr Ft Kč R RM Rp Rs TL kr Kr lei zł грн \u0440\u0443\u0431 円 元 원"
+)
+#: A sign, perhaps after its country's letters, or a word. Any word would let `5 MIO` pass as 5.
+_CURRENCY = re.compile(
+    rf"[A-Z]{{0,3}}[$£¥฿\u20a0-\u20c0￥]|(?:{'|'.join(_CURRENCY_WORDS.split())})(?![^\W\d])\.?"
+)
 
 
 def _product(first: Array, second: Array) -> Array:
@@ -84,7 +94,8 @@ class Decimals(NamedTuple):
 
 
 def _pattern(mark: str) -> re.Pattern[str]:
-    group, currency = "[, '\u2019]" if mark == "." else "[. '\u2019]", r"(?:\s*[$€£¥₹]\s*)?"
+    group = "[, '\u2019]" if mark == "." else "[. '\u2019]"
+    currency = rf"(?:\s*(?:{_CURRENCY.pattern})\s*)?+"
     return re.compile(
         rf"(?P<before>{currency}[-+(]?{currency})(?=\{mark}?0)"
         rf"(?P<digits>(?:(?P<lead>0)0{{0,2}}(?:{group}0{{2,3}})*{group}000|0*)"
@@ -122,24 +133,36 @@ def _readable(shape: Shape, mark: str) -> Array:
     return np.full(len(shape.values), bool(match))
 
 
-def is_numeric(column: Column, wanted: Array) -> bool:
-    texts = (shape.text for shape in shapes(column._replace(threads=1), wanted))
-    return all(_match(text, ".") or _match(text, ",") for text in texts)
+def number_examples(column: Column, wanted: Array) -> list[int]:
+    """A value of each shape, if all are plain numbers; else none."""
+    examples = []
+    for shape in shapes(column._replace(threads=1), wanted):
+        if _CURRENCY.search(shape.text) or not (_match(shape.text, ".") or _match(shape.text, ",")):
+            return []
+        examples.append(int(shape.values[0]))
+    return examples
 
 
-def _decimal_mark(column: Column, wanted: Array | None) -> str:
-    """The mark that some value shows. Where none does, as with 1.234, the user must say."""
+def _shown_mark(column: Column, wanted: Array | None) -> tuple[str | None, int | None]:
+    """The decimal mark that some value shows; or else a value that leaves it open, as 1.234."""
     unclear = None
     for shape in shapes(column._replace(threads=1), wanted):
         point, comma = _readable(shape, "."), _readable(shape, ",")
         if (point != comma).any():
-            return "." if point[(point != comma).argmax()] else ","
-        if unclear is None and point.any() and re.search("[.,]", shape.text):
+            return "." if point[(point != comma).argmax()] else ",", None
+        if unclear is None and point.any() and re.search("0[.,]0", shape.text):
             unclear = shape.values[0]
+    return None, unclear
+
+
+def _decimal_mark(column: Column, wanted: Array | None, beside: Iterable[Column]) -> str:
+    """Where no value shows it, the user must say, unless nothing in the table speaks of commas."""
+    mark, unclear = _shown_mark(column, wanted)
     if unclear is None:
-        return "."
+        return mark or "."
     text = column.text(unclear)
-    if "." in text and column.origin.has_points:
+    others = (_shown_mark(other, None)[0] for other in beside if other is not column)
+    if re.search(r"\d\.\d", text) and column.origin.has_points and "," not in others:
         return "."
     cause = f"{text!r} may have a decimal mark or a thousands separator"
     raise column.error(unclear, f"{cause}; say which mark is decimal with --decimal . or ,")
@@ -155,20 +178,29 @@ def _no_number(column: Column, value: int, mark: str) -> InputError:
     return column.error(value, f"the {column.role} {text!r:.40} is not {kind}")
 
 
-def _read(column: Column, mark: str | None, wanted: Array | None) -> tuple[Array, Array]:
+def _read(
+    column: Column, mark: str | None, wanted: Array | None, beside: Iterable[Column] = ()
+) -> tuple[Array, Array]:
     """Each value's digits, and how many of them are decimals."""
-    mark = "." if column.typed else mark or _decimal_mark(column, wanted)
+    mark = "." if column.typed else mark or _decimal_mark(column, wanted, beside)
+    currencies: dict[str, int] = {}
     digits, places = np.zeros(len(column.values), np.int64), np.zeros(len(column.values), np.int16)
     for shape in shapes(column, wanted):
         match, readable = _match(shape.text, mark), _readable(shape, mark)
         if not match or not readable.all():
             raise _no_number(column, shape.values[readable.argmin()], mark)
         found, sign = match
+        if currency := " ".join(_CURRENCY.findall(shape.text)):
+            currencies.setdefault(currency.rstrip("."), shape.values[0])
         number, exponent = shape.number(found.span("digits")), shape.number(found.span("exponent"))
         digits = digits.astype(np.result_type(digits, number), copy=False)
         digits[shape.values] = sign * number
         exponent *= -1 if "-" in (found["exponent"] or "") else 1
         places[shape.values] = len(found["decimals"] or "") - exponent
+    if len(currencies) > 1:
+        one, other, *_ = currencies.values()
+        cause = f"{column.text(one)!r} and {column.text(other)!r} are in different currencies"
+        raise column.error(other, f"{cause}; convert them to one")
     return digits, places
 
 
@@ -200,8 +232,9 @@ def _drop_noise(digits: Array, places: Array) -> Array:
     return np.zeros_like(long)
 
 
-def read_amounts(column: Column, mark: str | None) -> Numbers:
-    digits, places = _read(column, mark, None)
+def read_amounts(column: Column, mark: str | None, beside: Iterable[Column] = ()) -> Numbers:
+    """`beside` are the table's other columns of amounts."""
+    digits, places = _read(column, mark, None, beside)
     endless = _drop_noise(digits, places)
     return Numbers(Decimals.aligned(narrowed(digits), places), endless)
 

@@ -13,7 +13,7 @@ from hausp.database import TOO_LARGE, Database, Item, arrays
 from hausp.errors import InputError
 from hausp.inputs.options import ReadOptions, format_by_name
 from hausp.kernels.layout import ENTRY, Array
-from hausp.logs.headers import NoHeader, price_columns
+from hausp.logs.headers import NoHeader, bare_price_columns, price_columns
 from hausp.logs.names import read_names
 from hausp.logs.numbers import Decimals, Numbers, exact_sum, read_amounts
 from hausp.logs.sources import read_table
@@ -38,11 +38,14 @@ def _table(options: ReadOptions) -> TextTable:
     titled = cast(ReadOptions, {name: v for name, v in options.items() if name != "no_header"})
     try:
         return read_table(source, kind, titled, partial(price_columns, options=titled))
-    except NoHeader:
-        if "no_header" not in options:
-            raise
-    numbered = {"item": 1, "price": options.get("price", 2), "no_header": True}
-    return read_table(source, kind, options, partial(price_columns, options=numbered))
+    except NoHeader as error:
+        untitled: ReadOptions = {**options, "no_header": True}
+        try:
+            return read_table(source, kind, untitled, partial(bare_price_columns, options=options))
+        except NoHeader:
+            if "no_header" in options:
+                raise
+            raise error from None
 
 
 def read_prices(options: ReadOptions) -> Prices:
@@ -80,4 +83,14 @@ def priced(database: Database, source: Path, options: ReadOptions) -> Database:
         raise InputError(f"{source}: {TOO_LARGE}")
     entries["utility"], total = utilities.whole, exact_sum(utilities.whole)
     aliases = {code: item for code, item in zip(database.codes, items, strict=True) if code != item}
-    return Database(entries, held.starts, database.codes, total, utilities.places, None, aliases)
+    return Database(
+        entries,
+        held.starts,
+        database.codes,
+        total,
+        utilities.places,
+        None,
+        aliases,
+        held.times,
+        held.why_untimed,
+    )

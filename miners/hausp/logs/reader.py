@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from hausp.database import Database, Item, entry_type
+from hausp.database import Database, Item, Times, entry_type
 from hausp.inputs.options import ReadOptions, ReadWarnings
 from hausp.kernels.layout import Array
 from hausp.logs.headers import log_columns
@@ -17,7 +17,7 @@ from hausp.logs.names import Names, note_lookalikes, read_labels, read_names
 from hausp.logs.ordering import changes, chosen, combined, sorting_order
 from hausp.logs.prices import read_prices
 from hausp.logs.sources import read_table
-from hausp.logs.times import TimeReadings, ambiguity, read_clocks, read_times
+from hausp.logs.times import TimeKeys, TimeReadings, read_times, times_of_rows, with_clocks
 from hausp.logs.utilities import RowUtilities
 from hausp.threads import map_ahead
 
@@ -54,31 +54,25 @@ class _Log:
         note_lookalikes(column, names, self.warnings)
         return names
 
-    def times(self) -> TimeReadings:
+    def readings(self) -> TimeReadings:
         column, kept = self.columns["time"], self.utilities.kept
         spelling = self.options.get("date_format")
         if spelling and column.typed and column.text(column.codes[kept.argmax()]).count("-") > 1:
             self.warnings.without_effect("date_format", "the times are not stored as text")
             spelling = None
-        times = read_times(column, kept, spelling, self.options.get("decimal"))
-        if "unused_clock" in self.columns and not times.have_clock:
+        times = read_times(column, kept, spelling, self.options.get("decimal"), self.warnings)
+        if "unused_clock" in self.columns and not times.likeliest.have_clock:
             name = self.columns.pop("unused_clock").header
             self.warnings.remark(f"a day's rows are one itemset; --clock {name!r} would order them")
         return times
 
-    def moments(self, sequences: Array, times: TimeReadings) -> Array:
-        """For each row that is kept, a key that orders by sequence and then by time."""
+    def times(self, sequences: Array, readings: TimeReadings) -> TimeKeys:
+        """For each row that is kept."""
         column, kept = self.columns.pop("time"), self.utilities.kept
-        sequences, values = chosen(sequences, kept), chosen(column.codes, kept)
-        (order, first), *others = times.readings.items()
-        moments = combined(sequences, first[values])
-        for other_order, other in others:
-            if len(clash := _clash(moments, combined(sequences, other[values]))):
-                raise ambiguity(column, values[clash], order, other_order)
+        times = times_of_rows(column, chosen(column.codes, kept), chosen(sequences, kept), readings)
         if clock := self.columns.pop("clock", None):
-            keys = read_clocks(clock, kept, self.options.get("decimal"))
-            moments = combined(moments, keys[clock.codes[kept]])
-        return moments
+            return with_clocks(times, column.header, clock, kept, self.options.get("decimal"))
+        return times
 
     def aliases(self, items: Names) -> dict[Item, Item]:
         if "label" not in self.columns:
@@ -90,13 +84,6 @@ class _Log:
         return {names[code]: label for code, label in labels.items()}
 
 
-def _clash(keys: Array, other_keys: Array) -> Array:
-    """Two rows that the keys do not put in the same order, or none."""
-    order = sorting_order(keys)
-    differ = np.sign(np.diff(keys[order])) != np.sign(np.diff(other_keys[order]))
-    return np.sort(order[differ.argmax() :][:2]) if differ.any() else order[:0]
-
-
 def _each(threads: int, *steps: Callable[[], Any]) -> list[Any]:
     return list(map_ahead(lambda step: step(), steps, threads))
 
@@ -106,31 +93,38 @@ def read_events(source: Any, kind: str, options: ReadOptions, threads: int) -> D
     log.choose_rows()
     threads = log.columns["time"].threads
     kept = log.utilities.kept  # It changes in place.
-    times, (sequences, items) = _each(
-        threads, log.times, lambda: (log.names("sequence"), log.names("item"))
+    readings, (sequences, items) = _each(
+        threads, log.readings, lambda: (log.names("sequence"), log.names("item"))
     )
-    moments = log.moments(sequences.codes, times)
-    del times
+    keys, per_unit, in_seconds, doubt, _ = log.times(sequences.codes, readings)
+    del readings
     pa.default_memory_pool().release_unused()
     if options.get("returns") == "net":
         before = kept.copy()
-        log.utilities.net_returns(combined(sequences.codes[kept], items.codes[kept]), moments)
-        moments = moments[kept[before]]
+        log.utilities.net_returns(combined(sequences.codes[kept], items.codes[kept]), keys)
+        keys = keys[kept[before]]
     item, sequence = chosen(items.codes, kept), chosen(sequences.codes, kept)
     order, (utilities, total) = _each(
-        threads, lambda: sorting_order(combined(moments, item)), log.utilities.finish
+        threads,
+        lambda: sorting_order(combined(combined(sequence, keys), item)),
+        log.utilities.finish,
     )
     used = np.zeros(len(items.names), bool)
     used[item] = True
-    itemset, utility, item, lengths = _each(
+    keys, utility, item, lengths = _each(
         threads,
-        lambda: np.cumsum(changes(moments[order]), dtype=np.uint32),
+        lambda: keys[order],
         lambda: utilities.whole[order],
         lambda: (np.cumsum(used, dtype=np.uint32) - 1)[item[order]],
         lambda: np.bincount(sequence),
     )
     starts = np.append(0, np.cumsum(lengths[lengths > 0]))
-    if not (new_entry := changes(itemset) | changes(item)).all():
+    new_itemset = changes(keys)
+    new_itemset[starts[:-1]] = True
+    itemset = np.cumsum(new_itemset, dtype=np.uint32)
+    # Itemsets are numbered from 1.
+    times = None if doubt else Times(np.append(0, chosen(keys, new_itemset)), per_unit, in_seconds)
+    if not (new_entry := new_itemset | changes(item)).all():
         firsts, repeats = np.flatnonzero(new_entry), np.flatnonzero(~new_entry)
         row = order[repeats].min() if kept.all() else np.flatnonzero(kept)[order[repeats].min()]
         what = "an item is twice at one time in a sequence; its utilities are added"
@@ -143,4 +137,5 @@ def read_events(source: Any, kind: str, options: ReadOptions, threads: int) -> D
     ids, codes = sequences.names[np.flatnonzero(lengths)], items.names[used].tolist()
     aliases = log.aliases(items)
     log.warnings.warn()
-    return Database(entries, starts.astype(np.uint32), codes, total, utilities.places, ids, aliases)
+    starts = starts.astype(np.uint32)
+    return Database(entries, starts, codes, total, utilities.places, ids, aliases, times, doubt)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -27,6 +28,7 @@ MISSING = ["#N/A", "N/A", "NULL", "NaN", "nan", "\\N", "<NA>", "NaT"]
 MISSING_IF_BARE = ["NA", "n/a", "null", "Null", "None", "(null)", "<null>", "(blank)"]
 _FAILED_FORMULAS = ["#REF!", "#VALUE!", "#NAME?", "#DIV/0!"]
 _SAMPLE = 2048
+_IN_SECONDS = {"s": "", "ms": "e-3", "us": "e-6", "ns": "e-9"}
 
 #: Full-width punctuation and digits, the typographic minus, and spaces that do not break.
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1B)} | {0x2212: ord("-")}
@@ -56,8 +58,10 @@ def _as_text(value: Any, role: str) -> str:
         return _as_text(value.total_seconds(), role)
     if not isinstance(value, float | np.floating | Decimal) or not np.isfinite(float(value)):
         return str(value)
+    if value == int(value) and (role in NAMES or abs(value) < 2**53):
+        return str(int(value))
     if role in NAMES:
-        return str(int(value) if value == int(value) else value)
+        return str(value)
     # Without a decimal mark, a number reads the same whichever mark the text beside it has.
     sign, digits, exponent = Decimal(str(value)).as_tuple()
     return f"{'-' if sign else ''}{''.join(map(str, digits))}e{exponent}"
@@ -108,10 +112,12 @@ def from_arrow(array: Any, role: str) -> Cells:
         return from_objects(array.to_pylist(), role)
     values, codes = _distinct(array)
     texts = _float_texts(values, role) if is_float else values.cast(pa.string())
+    if types.is_duration(kind) and role in ("time", "clock"):
+        texts = pc.binary_join_element_wise(texts, _IN_SECONDS[kind.unit], "")
     return Cells(texts.fill_null("") if texts.null_count else texts, codes, not is_text)
 
 
-def _rewritten(texts: Texts, chosen: Any, rewrite: Callable[[str], str]) -> Texts:
+def rewritten(texts: Texts, chosen: Any, rewrite: Callable[[str], str]) -> Texts:
     """Apply a Python function to the few texts that need it."""
     if not pc.any(chosen).as_py():
         return texts
@@ -141,7 +147,7 @@ def _trimmed(texts: Texts, role: str) -> Texts:
         texts = pc.ascii_trim_whitespace(texts)
     if _bytes(texts).max(initial=0) < 0x80:
         return texts
-    return _rewritten(texts, pc.invert(pc.string_is_ascii(texts)), plain)
+    return rewritten(texts, pc.invert(pc.string_is_ascii(texts)), plain)
 
 
 def _without_missing(texts: Texts, role: str, given: str | None) -> Texts:
@@ -163,7 +169,7 @@ class Origin:
     has_points: bool = True
     #: For each row, its line in a text file, and else its number from 1.
     lines: Array = field(default_factory=lambda: np.empty(0, np.uint32))
-    #: A folder's files, by how many rows come before them.
+    #: A folder's files or a workbook's sheets, by how many rows come before them.
     parts: dict[int, str] = field(default_factory=dict)
 
     def place(self, rows: Array) -> str:
@@ -194,7 +200,10 @@ class Column(NamedTuple):
     threads: int
 
     def text(self, value: int) -> str:
-        return str(self.values[int(value)].as_py())
+        """As the user knows it: without the exponent that `_as_text` gives a stored number."""
+        text = str(self.values[int(value)].as_py())
+        is_stored = not self.origin.delimiter and re.fullmatch(r"-?\d+e-\d\d?", text)
+        return f"{Decimal(text):f}" if is_stored else text
 
     def missing(self) -> Array:
         if not self.values.null_count:

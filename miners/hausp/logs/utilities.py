@@ -70,8 +70,9 @@ class RowUtilities:
             self.endless |= numbers.endless[codes]
 
     def add_columns(self, columns: dict[str, Column]) -> None:
-        for column in (columns[role] for role in _FACTORS if role in columns):
-            numbers = read_amounts(column, self.options.get("decimal"))
+        amounts = [columns[role] for role in _FACTORS if role in columns]
+        for column in amounts:
+            numbers = read_amounts(column, self.options.get("decimal"), amounts)
             self._multiply(column.role, numbers, column.codes)
 
     def add_prices(self, prices: Prices, items: Array, names: list[Item], needed: Array) -> None:

@@ -30,7 +30,7 @@ USUAL_ENDING = int.from_bytes(b"] -1 ", "little")
 EACH_BYTE = 0x0101010101010101
 TOP_BITS = 0x80 * EACH_BYTE - 2**64
 
-#: Kind, the position after it, item number (for a NAME, where the name ends), digits, decimals.
+#: Kind, the position after it, item number (or where a NAME ends, or a time), digits, decimals.
 Token = tuple[int, int, int, int, int]
 
 
@@ -182,7 +182,7 @@ def read_bare(text: Array, start: int, counting: bool) -> Token:
         stop += 1
     digits_end, item = read_digits(text, start + (text[start] == LESS))
     if text[start] == LESS and text[digits_end] == GREATER and start + 2 < digits_end + 1 == stop:
-        return TIME_TAG, stop, 0, 0, 0
+        return TIME_TAG, stop, item if stop - start <= 21 else -1, 0, 0
     if not counting or text[skip_blanks(text, stop)] == OPEN:
         return MALFORMED, start, 0, 0, 0
     if is_digit(text[start]) and digits_end == stop and stop - start <= 18 and item < FIRST_NAME:
@@ -343,7 +343,8 @@ def parse_spmf(out: Piece) -> int:
                 if finer > 0 or shifted(utility, -finer) != state.total - checked:
                     note(out, WRONG_CHECKSUM, at, after, count)
                 checked = state.total
-        elif kind != TIME_TAG:
+        else:
+            out.notes[state.notes].time = item
             note(out, kind, at, after, count)
             if kind >= MALFORMED:
                 break

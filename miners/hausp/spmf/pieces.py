@@ -19,9 +19,10 @@ PARSE_STATE = _record(
 )
 
 #: Something in the text for Python to look at: bytes `start` to `stop`, met at `entry`.
-NOTE = _record(kind="u4", start="u4", stop="u4", entry="u4", line="i8")
+#: Only a TIME_TAG has a `time`.
+NOTE = _record(kind="u4", start="u4", stop="u4", entry="u4", line="i8", time="i8")
 
-#: Kinds of token. Those from NAME on become notes, and those from MALFORMED on end the parse.
+#: Kinds of token. Those from TIME_TAG on become notes, and those from MALFORMED on end the parse.
 (
     ITEM,
     END_ITEMSET,

@@ -8,7 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
-from hausp.database import MAX_ENTRIES, MAX_NAME_BYTES, TOO_LARGE, Database, Item, entry_type
+from hausp.database import (
+    MAX_ENTRIES,
+    MAX_NAME_BYTES,
+    MAX_TICKS,
+    TOO_LARGE,
+    Database,
+    Item,
+    Times,
+    entry_type,
+)
 from hausp.errors import InputError
 from hausp.inputs.noise import text_without_noise
 from hausp.inputs.options import ReadWarnings
@@ -19,7 +28,20 @@ from hausp.spmf import pieces
 from hausp.spmf.pieces import FIRST_NAME, Piece
 from hausp.threads import map_ahead, map_at_once
 
+_HEADER_ROW = re.compile(rb"[ \t]*[A-Za-z_]+([ \t:]+[A-Za-z_]+){2,}[ \t]*[\r\n]")
 _TOKEN = re.compile(rb"[^\x00- \[]*(?:[ \t]*\[[^\]\r\n\[]{0,40}\])?[^\x00- ]*")
+#: Lines of SPMF's other formats. With `--count`, their utilities would pass for items.
+_OTHER_FORMAT = re.compile(
+    rb"""(?mx) (?:^|(?<=\r)) [ \t]* (?:
+        (?P<itemsets> \d[\d ]* : [\d.]+ : [\d. -]+ )
+      | (?P<pairs> (?:\d+\ \d+\ -1\ )* \d+\ [\d.]+\ ,\ [\d.,\ -]+
+                 | (?:\d+\ \d+\ -1\ )+ \d+\ -1\ \d*\.\d+ )
+    ) [ \t]* (?=[\r\n])"""
+)
+_OTHER_FORMS = {
+    "itemsets": "itemsets without an order (items:total:utilities)",
+    "pairs": "item utility , item utility",
+}
 _CAUSES = (
     (r".*\[\s*-\d*\.?\d.*", "has a negative utility, for which the miners' bounds do not hold"),
     (r".*\[\s*[+-]?(nan|inf|infinity)\s*\]", "has a utility that is not finite"),
@@ -41,6 +63,7 @@ _EVERYDAY_DECIMALS = 4
 #: Threads pay only for files of some megabytes, and for tasks of about a millisecond.
 _BLOCKS_ALONE, _ENTRIES_FOR_A_THREAD = 32, 2**20
 _ITEM_HEADER = re.compile(rb"@item\s*=\s*(\d{1,100})\s*=(.*)", re.IGNORECASE)
+_TIME_UNIT = re.compile(rb"@TIME_UNIT=(?:0\.(0*))?1(s?)\s*")
 _COMMENTED_NAME = re.compile(rb"[#%@][^\s\d\[][^\s\[]*\[[\d.]+\]")
 _WARNINGS = {
     pieces.TRAILER: "a trailer other than SUtility is ignored",
@@ -54,6 +77,8 @@ def _diagnose(block: bytes, start: int) -> str:
     match = _TOKEN.match(block[start : start + 200])
     token = (match[0] if match else b"").decode(errors="replace")
     shown = repr(token if len(token) <= 40 else f"{token[:40]}...")
+    if start < 100 and _HEADER_ROW.match(block):
+        return f"{shown} is not item[utility]; for an event log, use --input-format csv"
     for pattern, cause in _CAUSES:
         if re.fullmatch(pattern, token, re.IGNORECASE):
             return f"{shown} {cause}"
@@ -112,6 +137,9 @@ class _SpmfReader:
         self.codes: dict[bytes, int] = {}
         self.names: list[Item] = []
         self.aliases: dict[Item, str] = {}
+        #: For each block with time tags: the numbers of their itemsets, and the times.
+        self.tags: list[tuple[Array, Array]] = []
+        self.per_unit, self.in_seconds = 1, False
         self.unterminated = self.first_unterminated = 0
 
     def error(self, line: int, cause: str) -> InputError:
@@ -158,6 +186,8 @@ class _SpmfReader:
         if total > INT64_MAX:  # To find the line, parse again from the total so far.
             _, piece = self.parse(block, self.total, self.decimals)
             notes = piece.state["notes"][0]
+        if self.counting and not self.count:
+            self.refuse_other_format(block)
         if notes:
             piece.notes["line"][:notes] += self.line
             self.read_notes(block, piece, piece.notes[:notes])
@@ -186,18 +216,27 @@ class _SpmfReader:
             self.entries = wider
         return narrower
 
+    def refuse_other_format(self, block: bytes) -> None:
+        if found := _OTHER_FORMAT.search(block):
+            line = self.line + len(block[: found.start()].splitlines())
+            cause = f"this is another SPMF format, {_OTHER_FORMS[str(found.lastgroup)]}"
+            raise self.error(line, f"{cause}; a sequence is written 1[4] 3[2] -1 2[5] -1 -2")
+
     def read_notes(self, block: bytes, piece: Piece, notes: Array) -> None:
-        kind, start, _, _, line = notes[-1].tolist()
+        kind, start, _, _, line, _ = notes[-1].tolist()
         if kind >= pieces.MALFORMED:
+            self.refuse_other_format(block)
             cause = TOO_LARGE if kind == pieces.OVERFLOW else _diagnose(block, start)
             raise self.error(line, cause)
+        if (tagged := notes["kind"] == pieces.TIME_TAG).any():
+            self.tags.append((notes["entry"][tagged] + (self.count + 1), notes["time"][tagged]))
         names = notes[notes["kind"] == pieces.NAME]
         spans = zip(*(names[field].tolist() for field in ("start", "stop", "line")), strict=True)
         piece.entries["item"][names["entry"]] = [
             self.codes.get(block[start:stop]) or self.new_name(block[start:stop], line)
             for start, stop, line in spans
         ]
-        for _, start, stop, _, line in notes[notes["kind"] == pieces.COMMENT].tolist():
+        for _, start, stop, _, line, _ in notes[notes["kind"] == pieces.COMMENT].tolist():
             self.read_comment(block[start:stop], line)
         for kind, what in _WARNINGS.items():
             lines = notes["line"][notes["kind"] == kind]
@@ -222,7 +261,7 @@ class _SpmfReader:
         text = self.decode(name, line)
         if "]" in text or re.fullmatch(r"-\d+", text) or re.search(r"utility:", text.lower()):
             raise self.error(line, f"{text!r} is not an item; a space may be missing")
-        if self.counting and re.fullmatch(r"\d+[(:,;].*|-", text):
+        if self.counting and re.fullmatch(r"\d+[(:,;].*|[-:,;]", text):
             raise self.error(line, f"{text!r:.40} is not an item of a plain sequence")
         self.codes[name] = FIRST_NAME + len(self.names)
         self.names.append(int(name) if name.isdigit() else text)
@@ -233,6 +272,9 @@ class _SpmfReader:
             name = self.decode(header[2], line).strip()
             if name and self.aliases.setdefault(int(header[1]), name) != name:
                 raise self.error(line, f"@ITEM gives item {int(header[1])} a second name")
+        elif unit := _TIME_UNIT.fullmatch(comment):
+            self.per_unit = 1 if unit[1] is None else 10 ** (len(unit[1]) + 1)
+            self.in_seconds = bool(unit[2])
         elif _COMMENTED_NAME.match(comment):
             what = "a line that starts with #, % or @ is a comment, though it looks like an item"
             self.warnings.add(what, f"line {line}")
@@ -248,11 +290,41 @@ class _SpmfReader:
         if self.unsorted or self.names:
             entries, merged = _sort_itemsets(entries)
             if len(merged):
-                line = np.concatenate(self.lines)[np.searchsorted(starts, merged[0], "right") - 1]
+                line = self.line_of(merged[0], starts)
                 what = "an item is twice in one itemset; its utilities are added"
                 self.warnings.add(what, f"line {line}", len(merged))
                 starts = (starts - np.searchsorted(merged, starts)).astype(np.uint32)
-        return Database(entries, starts, labels, self.total, self.decimals, aliases=self.aliases)
+        times, why_untimed = self.times(entries, starts)
+        return Database(
+            entries,
+            starts,
+            labels,
+            self.total,
+            self.decimals,
+            None,
+            self.aliases,
+            times,
+            why_untimed,
+        )
+
+    def times(self, entries: Array, starts: Array) -> tuple[Times | None, str]:
+        """The times that the tags give, or else why there are none."""
+        if not self.tags:
+            return None, f"{self.path} has none; give an event log, or SPMF's tags such as <3>"
+        values = np.full(self.count + 2, -1, np.int64)
+        for itemsets, times in self.tags:
+            values[itemsets] = times
+        times = values[entries["itemset"]]
+        faulty = np.append(False, times[1:] < times[:-1])
+        faulty[starts[:-1]] = False
+        faulty |= (times < 0) | (times >= MAX_TICKS)
+        if faulty.any():
+            cause = "a time tag is missing, too large, or earlier than the one before it"
+            return None, str(self.error(self.line_of(int(faulty.argmax()), starts), cause))
+        return Times(values, self.per_unit, self.in_seconds), ""
+
+    def line_of(self, entry: int, starts: Array) -> int:
+        return int(np.concatenate(self.lines)[np.searchsorted(starts, entry, "right") - 1])
 
     def number_items(self, entries: Array, threads: int) -> Array | list[Item]:
         """Replace the file's numbers by dense ones in the same order. Returns the labels."""

@@ -1,11 +1,15 @@
 """Logs as shops and tools publish them. `field/` has one small file in each such layout."""
 
+import re
+import shlex
+from argparse import ArgumentParser
 from decimal import Decimal
 
 import pytest
 
 import hausp
-from log_helpers import FIELD, NUMBERED, read
+from hausp.inputs.options import add_arguments, from_arguments
+from log_helpers import DATED, FIELD, HEADER, NUMBERED, order, read
 from samples import HAUSP, run
 
 ANSWERS = {
@@ -42,6 +46,25 @@ ANSWERS = {
     "trailer.txt": ({}, "2=5, 3=10, 2>3=9", "a trailer other than SUtility"),
     "xes-names.csv": ({"utility": "cost"}, "file=11, review=30, file>review=35", ""),
     "parquet-folder.parquet": ({}, "tape=7, glue=5, tape>glue=8", ""),
+    "hour-column.csv": ({}, "bun=2, soup=6, bun>soup=8", ""),
+    "zone-offset.csv": ({}, "wick=2, candle=9, wick>candle=11", ""),
+    "thousands-point.csv": ({"decimal": ","}, "screw=60, drill=49.9, screw>drill=109.9", ""),
+    "six-digit-date.csv": ({"date_format": "%d%m%y"}, "tent=30, peg=4, tent>peg=34", ""),
+    "year-sheets.xlsx": ({"sheet": ["Year 1", "Year 2"]}, "pot=9, lid=4, pot>lid=13", ""),
+    "twin-header.xlsx": ({"time": 2}, "pump=12, bell=7, bell>pump=19", ""),
+    "spaced-columns.txt": ({"sequence": "customer"}, "disc=12.5, case=3, disc>case=15.5", ""),
+    "zone-name.csv": ({}, "comb=3, soap=5, comb>soap=8", ""),
+    "currency-letters.csv": ({}, "mate=13, cuia=20, mate>cuia=33", ""),
+    "merged-cells.xlsx": (
+        {},
+        "fork=2, dish=7, cup=3, fork>dish=9, fork>cup=5, dish>cup=10, fork>dish>cup=12",
+        "",
+    ),
+    "noted-prices.txt": (
+        {"prices": FIELD / "noted-prices.prices.txt"},
+        "3=10, 8=30, 3 8=40, 3>3=15, 8>3=35, 3 8>3=45",
+        "",
+    ),
 }
 
 
@@ -67,11 +90,69 @@ def test_each_layout_gives_the_patterns_of_the_definitions(file):
         ("no-utility-log.csv", "--count"),
         ("plain-spmf.txt", "--count"),
         ("xes-names.csv", "--utility"),
+        ("thousands-point.csv", "--decimal"),
+        ("serial-among-dates.xlsx", "row 2: cannot read the time '45300'; .* format its cell"),
+        ("bare-formulas.xlsx", "cell D2 of s: its formulas have no stored values"),
     ],
 )
 def test_a_refusal_names_the_flag_that_would_help(file, advice):
     with pytest.raises(hausp.InputError, match=advice):
         hausp.read(FIELD / file)
+
+
+def test_rounded_times_are_warned_of():
+    assert "'1.70512E+12' are rounded" in read(FIELD / "rounded-time.csv", count=True)[1]
+
+
+def read_by_flags(path, flags):
+    add_arguments(parser := ArgumentParser())
+    return read(path, **from_arguments(parser.parse_args([str(path), *flags])))
+
+
+TILL = "user,Sale Date,Time,item,profit\n1,2024-01-01,1631,b,1\n1,2024-01-01,905,a,1\n"
+
+
+@pytest.mark.parametrize(
+    ("source", "answer"),
+    [
+        ("six-digit-date.csv", "tent > peg"),
+        ("year-sheets.xlsx", "pot > lid"),
+        ("twin-header.xlsx", "bell > pump"),
+        ("spaced-columns.txt", "disc > case"),
+        ("plain-spmf.txt", "7 > 8 9"),
+        (TILL, "a > b"),
+        (TILL.replace("Sale Date,Time", "Date,Till Time"), "a > b"),
+        (f"{HEADER}1,1022024,b,1\n1,31012024,a,1\n", "a > b"),
+        (f"{HEADER}1,01.2024,b,1\n1,12.2023,a,1\n", "a > b"),
+        (f"{DATED}1,02.04,b,1\n1,29.03,a,1\n", "a > b"),
+        (f"{DATED}1,10224,b,1\n1,310124,a,1\n", "a > b"),
+        (f"{HEADER}1,1/2/2024 8:00:01 p.m. PST,b,1\n1,2/1/2024 9:00 AM PDT,a,1\n", "a > b"),
+        (f"{HEADER}1,2024-03-01,c,1\n1,Thu 1/2/2024,b,1\n1,Tue 2/1/2024,a,1\n", "a > b > c"),
+        (f"{HEADER}1,1,é,1\n".encode("cp1252"), "é"),
+    ],
+)
+def test_the_advice_of_a_message_works_when_it_is_followed(save, source, answer):
+    path = FIELD / source if source[-4:] in (".csv", "xlsx", ".txt") else save(source, "log.csv")
+    try:
+        _, message = read(path)
+    except hausp.InputError as error:
+        message = str(error)
+    value = r"(?:'[^']*'|\d|cp1252|csv)"
+    advice = re.search(rf"(--[a-z-]+ {value} ?)+|--count", message.rpartition(";")[2])
+    database, warned = read_by_flags(path, shlex.split(advice[0]))
+    assert (order(database), warned) == (answer, "")
+
+
+def test_a_flag_that_is_given_twice_does_not_lose_a_value_silently():
+    with pytest.warns(hausp.HauspWarning, match="--item takes one value; only the last, 'item'"):
+        read_by_flags(FIELD / "hour-column.csv", ["--item", "bun", "--item", "item"])
+
+
+def test_a_number_names_a_column_only_under_a_header(save):
+    log = save("Sales\nwho,when,what,worth\n1,1,a,5\n", "log.csv")
+    assert list(hausp.read(log, sequence=1, time=2, item="what", utility=4)) == [[{"a": 5}]]
+    with pytest.raises(hausp.InputError, match="--no-header"):
+        hausp.read(save("k,1,a,5\nk,2,b,5\n", "bare.csv"), sequence=1, time=2, item=3, utility=4)
 
 
 @pytest.mark.slow
@@ -109,8 +190,9 @@ def test_labels_keep_items_apart_and_ids_are_the_users(save):
 @pytest.mark.parametrize(
     ("file", "options", "answer"),
     [
-        ("trailer.txt", {"label": "name"}, "--label does not apply to an SPMF file"),
-        ("trailer.txt", {"returns": "net"}, "--returns does not apply to an SPMF file"),
+        ("trailer.txt", {"label": "name"}, "--label has no effect"),
+        ("trailer.txt", {"input_format": "spmf", "decimal": "."}, "--decimal has no effect"),
+        ("trailer.txt", {"returns": "net"}, "--returns has no effect"),
         ("returns.csv", {"count": True, "quantity": "Quantity"}, "either --count or --quantity"),
         ("returns.csv", {"count": True, "returns": "net"}, "with --count no row is a return"),
         ("returns.csv", {"returns": "yes"}, "--returns is 'drop' or 'net'"),

@@ -36,3 +36,30 @@ def test_a_product_of_floats_has_no_noise(kind):
     utility = pd.Series([1.1, 0.1, 4.35], dtype=kind) * pd.Series([3, 3, 100], dtype=kind)
     frame = pd.DataFrame({"user": 1, "time": [1, 2, 3], "item": "a", "utility": utility})
     assert hausp.read(frame).total_utility == Decimal("438.6")
+
+
+@pytest.mark.parametrize(
+    "form", ["R$ {}", "{} CHF", "CHF{}", "US${}", "{} zł", "kr. {}", "Rs.{}", "₩{}", "{}円"]
+)
+def test_one_currency_may_stand_beside_the_numbers(save, form):
+    log = f"{HEADER}1,1,a,{form.format(4.25)}\n1,2,a,{form.format(12)}\n1,3,a,0\n"
+    assert hausp.read(save(log, "log.csv")).total_utility == Decimal("16.25")
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "cause"),
+    [("$1", "€2", "currencies"), ("1 CHF", "2 EUR", "currencies"), ("1", "2 MIO", "not a number")],
+)
+def test_amounts_that_cannot_be_added_are_refused(save, one, other, cause):
+    with pytest.raises(hausp.InputError, match=f"line 3: .*{cause}"):
+        hausp.read(save(f"{HEADER}1,1,a,{one}\n1,2,a,{other}\n", "log.csv"))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    ['1,1,a,1.200,3,"0,05"\n', "1,1,a,1.200,3,\n" * 1100 + '1,2,a,1,"0,05",\n'],
+    ids=["in a column that is not read", "far down"],
+)
+def test_a_decimal_comma_elsewhere_leaves_a_point_in_doubt(save, rows):
+    with pytest.raises(hausp.InputError, match=r"'1\.200' may have .* --decimal"):
+        hausp.read(save(f"user,time,item,qty,price,rebate\n{rows}", "log.csv"))

@@ -68,7 +68,7 @@ def test_exports_read_alike(save, export):
         ),
         (LOG.replace("customer", "who"), "no sequence column among 'who'", {"sequence": "who"}),
         (
-            LOG.replace("\n", ",0\n").replace("utility,0", "utility,time"),
+            LOG.replace("\n", ",late\n").replace("utility,late", "utility,time"),
             "'date' and 'time' could each be",
             {"time": "date"},
         ),

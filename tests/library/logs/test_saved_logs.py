@@ -9,6 +9,7 @@ import zipfile
 from collections import Counter, defaultdict
 from datetime import UTC, datetime, timedelta, timezone
 from decimal import Decimal
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,13 +18,18 @@ import pytest
 from hypothesis import settings
 
 import hausp
+from hausp.database import arrays
 from hausp.logs.ordering import combined, sorting_order
+from log_helpers import gaps
 
 ITEMS = [7, 12, "007", "tea", "café", 'a "b", c', "x;y", "NA"]
 #: The spellings that leave the order of day, month and year open.
 OPEN_DATES = ["%m/%d/%Y", "%d/%m/%Y", "%y-%m-%d", "%d.%m.%y"]
 DATES = ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d %b %Y", "%a %B %d, %Y", *OPEN_DATES]
 CLOCKS = ["%H:%M", "%H:%M:%S", "%I:%M %p", "%H:%M:%S.%f"]
+NAMED = ["%Y-%m-%d %H:%M:%S %Z%z", "%b %d, %Y %I:%M %p %Z", "%a %b %d %H:%M:%S %Z %Y"]
+#: Names of zones, with their hours ahead of UTC. CST is known only beside its summer time.
+ZONES = [{"PST": -8, "PDT": -7, "CET": 1, "CEST": 2, "UTC": 0}, {"CST": -6, "CDT": -5}, {"IST": 2}]
 
 
 class Row(NamedTuple):
@@ -60,6 +66,17 @@ def expected(rows):
     return {who: [dict(visits[m]) for m in sorted(visits)] for who, visits in sequences.items()}
 
 
+def expected_gaps(rows):
+    moments = defaultdict(set)
+    for row in rows:
+        if row.customer is not None and row.quantity > 0:
+            moments[row.customer].add(row.moment)
+    return {
+        who: [(later - earlier).total_seconds() for earlier, later in pairwise(sorted(times))]
+        for who, times in moments.items()
+    }
+
+
 def time_columns(pick, moments, typed):
     """The columns, and the format that a refusal may ask for."""
     day, clock, way = pick.choice(DATES), pick.choice(CLOCKS), pick.randrange(4 + 2 * typed)
@@ -69,16 +86,19 @@ def time_columns(pick, moments, typed):
             "Timestamp": [m.strftime(spelling) for m in moments]
         }, day in OPEN_DATES and spelling
     if way == 1:
-        parts = {"Date": day, "Time": clock}
+        parts = {"Date": day, "Time": pick.choice([clock, "%H%M", "%Hh%M"])}
         texts = {name: [m.strftime(form) for m in moments] for name, form in parts.items()}
         return texts, day in OPEN_DATES and day
     instants = [moment.replace(tzinfo=UTC) for moment in moments]
     if way == 2:
-        form = pick.choice(["%Y-%m-%dT%H:%M:%S%z", "%a %b %d %Y %H:%M:%S GMT%z"])
+        form = pick.choice(["%Y-%m-%dT%H:%M:%S%z", "%a %b %d %Y %H:%M:%S GMT%z", *NAMED])
         zones = (timezone(timedelta(minutes=30 * pick.randint(-20, 20))) for _ in moments)
+        if form in NAMED:
+            named = pick.choices(list(pick.choice(ZONES).items()), k=len(moments))
+            zones = (timezone(timedelta(hours=hours), name) for name, hours in named)
         return {"time": [m.astimezone(next(zones)).strftime(form) for m in instants]}, None
     if way == 3:
-        return {"time": [int(m.timestamp()) * 1000 for m in instants]}, None
+        return {"time": [int(m.timestamp()) for m in instants]}, None
     if way == 4:
         return {"Date": [m.date() for m in moments], "Time": [m.time() for m in moments]}, None
     return {"datetime": moments}, None
@@ -86,7 +106,11 @@ def time_columns(pick, moments, typed):
 
 def worth_columns(pick, rows, mark):
     """With a decimal `mark`, as text; else as numbers."""
-    form = pick.choice([float, "{}".format, "${:,}".format] if mark else [float, Decimal])
+    form = pick.choice(
+        [float, "{}".format, "${:,}".format, "R$ {}".format, "{:,} CHF".format]
+        if mark
+        else [float, Decimal]
+    )
 
     def spell(number):
         return str(number).translate({44: ".", 46: ","} if mark == "," else {}) if mark else number
@@ -102,7 +126,7 @@ def worth_columns(pick, rows, mark):
 def csv_bytes(pick, columns, mark, options):
     text, end = io.StringIO(), pick.choice(["\n", "\r\n"])
     quoting = pick.choice([csv.QUOTE_MINIMAL, csv.QUOTE_NONNUMERIC, csv.QUOTE_ALL])
-    delimiter = pick.choice(";\t|" if mark == "," else ",;\t|")
+    delimiter = pick.choice(";\t|:" if mark == "," else ",;\t|:")
     writer = csv.writer(text, delimiter=delimiter, quoting=quoting, lineterminator=end)
     if quoting == csv.QUOTE_MINIMAL:
         options["missing"] = ""  # One item is called NA.
@@ -114,14 +138,43 @@ def csv_bytes(pick, columns, mark, options):
     return text.getvalue().encode(pick.choice(["utf-8", "utf-8-sig", "utf-16"]))
 
 
+def spaced_bytes(pick, columns):
+    """As R writes a table, or with `::`."""
+    quoted = [
+        ['"{}"'.format(str(cell or "").replace('"', '""')) for cell in row]
+        for row in [columns, *zip(*columns.values(), strict=True)]
+    ]
+    delimiters = pick.choice([["::"], [" ", "   "]])
+    return "".join(pick.choice(delimiters).join(row) + "\n" for row in quoted).encode()
+
+
+def write_sheets(pick, frame, path, options):
+    """The rows in one or two sheets, where a customer's rows may have one merged cell."""
+    cut = pick.randrange(len(frame))
+    parts = {"All": frame} if not cut else {"Old": frame[:cut], "New": frame[cut:]}
+    options["sheet"] = list(parts) if cut else None
+    with pd.ExcelWriter(path, engine="openpyxl") as book:
+        for name, part in parts.items():
+            top, left = pick.randrange(3), pick.randrange(2)
+            part.to_excel(book, sheet_name=name, index=False, startrow=top, startcol=left)
+            row, column = top + 2, left + 1 + list(part).index("Customer")
+            for _, run in groupby(part["Customer"]):
+                last = row + len(list(run)) - 1
+                book.sheets[name].merge_cells(None, row, column, last, column)
+                row = last + 1
+
+
 def saved(pick, kind, columns, mark, folder, options):
     frame, path = pd.DataFrame(columns), folder / f"log.{kind}"
     if kind == "frame":
         return frame
     if kind == "csv":
         path.write_bytes(csv_bytes(pick, columns, mark, options))
+    elif kind == "spaced":
+        options["input_format"] = "csv"
+        path.write_bytes(spaced_bytes(pick, columns))
     elif kind == "xlsx":
-        frame.to_excel(path, index=False, startrow=pick.randrange(3), startcol=pick.randrange(2))
+        write_sheets(pick, frame, path, options)
     else:
         frame = frame.map(str, na_action="ignore") if pick.random() < 0.2 else frame
         frame["Item"] = [str(item).encode() for item in columns["Item"]]
@@ -142,6 +195,7 @@ def saved(pick, kind, columns, mark, folder, options):
     [
         "frame",
         "parquet",
+        "spaced",
         *(pytest.param(kind, marks=pytest.mark.slow) for kind in ("csv", "xlsx", "folder")),
     ],
 )
@@ -150,12 +204,13 @@ def test_a_saved_log_reads_back_equal(tmp_path, monkeypatch, kind):
     for name in ("csv.BATCH_BYTES", "frames.BATCH_ROWS", "excel.BATCH_ROWS"):
         monkeypatch.setattr(f"hausp.logs.sources.{name}", 7)
     monkeypatch.setattr("hausp.logs.sources.csv._HEAD_BYTES", 480)
+    is_text = kind in ("csv", "spaced")
     for seed in range(settings().max_examples // (2 if kind == "csv" else 8)):
         pick, folder = random.Random(f"{kind} {seed}"), tmp_path / str(seed)
         folder.mkdir()
         rows, options = random_log(pick), {}
-        mark = pick.choice([".", ","] if kind == "csv" else [None, None, ".", ","])
-        times, spelling = time_columns(pick, [row.moment for row in rows], kind != "csv")
+        mark = pick.choice([".", ","] if is_text else [None, None, ".", ","])
+        times, spelling = time_columns(pick, [row.moment for row in rows], not is_text)
         names = {"Customer": [row.customer for row in rows], "Item": [row.item for row in rows]}
         columns = [*names.items(), *times.items(), *worth_columns(pick, rows, mark).items()]
         source = saved(pick, kind, dict(pick.sample(columns, len(columns))), mark, folder, options)
@@ -166,7 +221,11 @@ def test_a_saved_log_reads_back_equal(tmp_path, monkeypatch, kind):
             except hausp.InputError as error:
                 assert spelling and "first; say which, with --date-format" in str(error), seed
                 database = hausp.read(source, date_format=spelling, **options)
+            if spelling and "first; say which" in arrays(database).why_untimed:
+                caught.clear()
+                database = hausp.read(source, date_format=spelling, **options)
         assert dict(zip(database.ids, database, strict=True)) == expected(rows), seed
+        assert dict(zip(database.ids, gaps(database), strict=True)) == expected_gaps(rows), seed
         kinds = {row.quantity < 0 for row in rows if row.customer is None or row.quantity < 0}
         assert sum("left out" in str(warning.message) for warning in caught) == len(kinds), seed
 

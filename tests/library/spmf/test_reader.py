@@ -13,7 +13,9 @@ from hypothesis import strategies as st
 
 import hausp
 import naive
+from hausp.database import arrays
 from hausp.spmf.reader import read_spmf
+from log_helpers import FIELD, gaps
 from samples import run
 
 CLEAN = "1[4] 3[2] -1 2[5] -1 -2 SUtility:11\n2[1] -1 -2 SUtility:1\n"
@@ -90,6 +92,23 @@ def test_count_does_not_take_other_formats_for_names(save, line):
         hausp.read(save(f"1 -1 -2\n{line}\n"), count=True)
 
 
+@pytest.mark.parametrize("count", [False, True])
+@pytest.mark.parametrize(
+    "text",
+    [(FIELD / "other-spmf.txt").read_text(), "4 20 -1 9 12 -1 32 -1 0.4\r\n", "1 2:9:4 5\n"],
+)
+def test_the_other_formats_of_spmf_are_refused_as_such(save, text, count):
+    with pytest.raises(hausp.InputError, match="line 2: this is another SPMF format"):
+        hausp.read(save(f"# from SPMF\n{text}"), count=count)
+
+
+@pytest.mark.parametrize("line", ["1[1] -1 -2", "<0> 1[1] -1 2[1] -2", "<5> 1[1] -1 <4> 2[1] -2"])
+def test_time_tags_count_only_if_all_itemsets_have_them_in_order(save, line):
+    held = arrays(hausp.read(save(f"<0> 1[1] -1 -2\n{line}\n")))
+    assert held.times is None
+    assert "line 2: a time tag is missing" in held.why_untimed
+
+
 def test_a_price_table_multiplies_quantities(save):
     path, read = save("@ITEM=2=tea\n1[2] -1 2[5] -1 -2\n"), [[{1: 20}, {"tea": Decimal("2.5")}]]
     assert list(hausp.read(path, prices=save("item;profit\n1;10\n2;0,5\n"))) == read
@@ -160,6 +179,12 @@ def test_a_late_utility_may_be_wider_or_finer(read_by_lines, late):
     database = read_by_lines(f"{CLEAN * 20}7[{late}] -1 -2\n{CLEAN * 20}")
     assert list(database) == [*READ * 20, [{7: Decimal(late)}], *READ * 20]
     assert database.total_utility == 480 + Decimal(late)
+
+
+def test_time_tags_are_kept(read_by_lines):
+    with pytest.warns(hausp.HauspWarning, match="twice"):
+        database = read_by_lines("<3> 2[1] 1[1] 2[1] -1 <10> 1[1] -1 <10> 2[1] -1 -2\n" * 20)
+    assert (gaps(database), arrays(database).times.unit) == ([[7, 0]] * 20, "1")
 
 
 def test_an_item_given_twice_may_add_up_past_32_bits(read_by_lines):

@@ -24,7 +24,7 @@ from hausp.errors import InputError
 from hausp.inputs.options import ReadOptions
 from hausp.inputs.text import check_size, line_blocks
 from hausp.kernels.layout import Array
-from hausp.logs.headers import FIRST_ROWS, Chooser, Layout, Row, find_header
+from hausp.logs.headers import FIRST_ROWS, Chooser, Layout, NoHeader, Row, find_header
 from hausp.logs.tables import (
     MISSING,
     MISSING_IF_BARE,
@@ -43,6 +43,10 @@ MAX_TABLE_BYTES = 2 * 2**30
 BATCH_BYTES = 2**22
 _HEAD_BYTES = 2**16
 _DELIMITERS = ",;\t|"
+#: Tried in this order if none of those gives a header, and turned into tabs.
+_OTHER_DELIMITERS = ("::", " ", ":")
+_WORD = re.compile(rb'(?:"[^"]*")+|\S*[^\s:]')
+_REMARK = re.compile(rb"(?m)^#[ \t][^\r\n]*")
 
 
 def _batches(path: Path, encoding: str | None) -> Iterator[bytes]:
@@ -58,6 +62,15 @@ def _batches(path: Path, encoding: str | None) -> Iterator[bytes]:
             blocks, start = [], size
     if blocks:
         yield b"".join(blocks)
+
+
+def _with_tabs(batch: bytes, delimiter: str) -> bytes:
+    """Any run of blanks is one delimiter, also after a colon."""
+    if delimiter == " ":
+        return b"".join(b"\t".join(_WORD.findall(line)) + b"\n" for line in batch.splitlines())
+    parts = batch.split(b'"')
+    parts[::2] = [part.replace(delimiter.encode(), b"\t") for part in parts[::2]]
+    return b'"'.join(parts)
 
 
 def _line_count(batch: bytes) -> int:
@@ -99,7 +112,7 @@ def _first_rows(head: bytes, delimiter: str, count: int) -> list[Row]:
 class _Splitter:
     def __init__(self, origin: Origin, layout: Layout, missing: str | None, threads: int) -> None:
         self.origin, self.layout = origin, layout
-        self.delimiter = origin.delimiter or ","
+        self.delimiter = "\t" if origin.delimiter in _OTHER_DELIMITERS else str(origin.delimiter)
         self.bare = MISSING_IF_BARE if missing is None else []
         self.table = TableBuilder(origin, missing, threads)
         self.table.headers = layout.headers()
@@ -206,7 +219,7 @@ class _Splitter:
         model = "header" if self.layout.names else "first row"
         cause = f"{len(cells)} fields, where the {model} has {width}"
         if len(cells) > width:
-            cause += f"; put quotes around a value with {self.delimiter!r} in it"
+            cause += f"; put quotes around a value with {self.origin.delimiter!r} in it"
         raise self.error(line, cause)
 
     def split_by_python(self, batch: bytes, later: Iterator[bytes]) -> None:
@@ -231,21 +244,40 @@ def _is_quoted(row: str, delimiter: str, position: int) -> bool:
     return bool(re.match(f'(?:{field}){{{position}}} *"', row))
 
 
+def _find_layout(path: Path, head: bytes, choose: Chooser, headless: bool) -> tuple[str, Layout]:
+    """The delimiter, and where the columns are."""
+    misses = []
+    for delimiters in (_DELIMITERS, *([other] for other in _OTHER_DELIMITERS)):
+        readings = {
+            delimiter: _first_rows(_with_tabs(head, delimiter), "\t", FIRST_ROWS)
+            if delimiter in _OTHER_DELIMITERS
+            else _first_rows(head, delimiter, FIRST_ROWS)
+            for delimiter in delimiters
+        }
+        try:
+            layouts = find_header(readings, choose, f"{path}, line {{row}}", headless)
+        except NoHeader as miss:
+            misses.append(miss)
+            if headless and miss.width > 2:  # The delimiter is right, and a number is too high.
+                break
+        else:
+            return max(layouts.items(), key=lambda found: found[1].width)
+    raise max(misses, key=lambda miss: (miss.found, miss.width > 1))
+
+
 def read_csv(path: Path, options: ReadOptions, choose: Chooser, threads: int) -> TextTable:
+    # Python has one limit for the whole process. To put it back could fail another thread's read.
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_TABLE_BYTES - 1))
     batches = _batches(path, options.get("encoding"))
     head = next(batches, b"")
     _decoded(head, path, 1)
-    readings = {
-        delimiter: _first_rows(head[:_HEAD_BYTES], delimiter, FIRST_ROWS)
-        for delimiter in _DELIMITERS
-    }
-    layouts = find_header(readings, choose, f"{path}, line {{row}}", "no_header" in options)
-    delimiter = max(layouts, key=lambda delimiter: layouts[delimiter].width)
-    layout = layouts[delimiter]
+    delimiter, layout = _find_layout(path, head[:_HEAD_BYTES], choose, "no_header" in options)
     # Spreadsheets that write decimal commas do not separate fields by commas.
     origin = Origin(str(path), delimiter, has_points=delimiter == ",")
     splitter = _Splitter(origin, layout, options.get("missing"), threads)
     batches = chain([b"".join(head.splitlines(keepends=True)[layout.above :])], batches)
+    if delimiter in _OTHER_DELIMITERS:
+        batches = (_with_tabs(_REMARK.sub(b"", batch), delimiter) for batch in batches)
     threads = threads if len(head) >= _HEAD_BYTES else 1
     tried = map_ahead(lambda batch: (batch, splitter.split_by_arrow(batch)), batches, threads)
     for batch, split in tried:

@@ -54,12 +54,16 @@ def _from_series(series: pd.Series[Any], role: str) -> Cells:
 
 
 def read_frame(
-    frame: pd.DataFrame,
+    frame: object,
     options: ReadOptions,
     choose: Chooser,
     threads: int,
     source: str = "the DataFrame",
 ) -> TextTable:
+    import pandas as pd
+
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"expected a path or a DataFrame, not {type(frame).__name__}")
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     names = [str(name) for name in frame.columns]
