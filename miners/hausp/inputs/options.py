@@ -8,7 +8,7 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypedDict, cast
@@ -102,6 +102,16 @@ def flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
+class _LastValue(Action):
+    """Keeps the last value of a flag, as is usual, but not silently."""
+
+    def __call__(self, _: object, given: Namespace, value: object, name: str | None = None) -> None:
+        if getattr(given, self.dest) not in (None, value):
+            message = f"{name} takes one value; only the last, {value!r}, is used"
+            warnings.warn(message, HauspWarning, stacklevel=1)
+        setattr(given, self.dest, value)
+
+
 def add_arguments(parser: ArgumentParser) -> None:
     """Give a command its `file` and a flag for each option."""
     parser.add_argument("file", type=Path, help="an SPMF file, or an event log as a table")
@@ -109,21 +119,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     for name, option in _OPTIONS.items():
         text = option.description.replace("%", "%%")
         if option.value:
-            group.add_argument(flag(name), action="append", metavar=option.value, help=text)
+            action: str | type[Action] = "append" if name == "sheet" else _LastValue
+            group.add_argument(flag(name), action=action, metavar=option.value, help=text)
         else:
             group.add_argument(flag(name), action="store_true", default=None, help=text)
 
 
 def from_arguments(arguments: Namespace) -> ReadOptions:
     """The options that were given on the command line."""
-    given = {name: getattr(arguments, name) for name in _OPTIONS}
-    for name, values in given.items():
-        if isinstance(values, list) and name != "sheet":
-            given[name] = values[-1]
-            if len(set(values)) > 1:
-                message = f"{flag(name)} takes one value; only the last, {values[-1]!r}, is used"
-                warnings.warn(message, HauspWarning, stacklevel=1)
-    return checked(given)
+    return checked({name: getattr(arguments, name) for name in _OPTIONS})
 
 
 def _checked_value(name: str, value: object) -> object:

@@ -72,7 +72,8 @@ class Header(NamedTuple):
     def values(self, position: int) -> Iterator[str]:
         """A column's first values."""
         cells = (row[position].strip() for row in self.rows if position < len(row))
-        return (cell for cell in cells if not _NO_VALUE.fullmatch(cell))
+        again = self.names[position].strip()  # Where exports were joined end to end.
+        return (cell for cell in cells if cell != again and not _NO_VALUE.fullmatch(cell))
 
     def first(self, position: int) -> str:
         return next(self.values(position), "")
@@ -244,7 +245,7 @@ def price_columns(header: Header, options: Mapping[str, object]) -> dict[str, in
 
 def bare_price_columns(header: Header, options: Mapping[str, object]) -> dict[str, int]:
     """For a table without a header. Only one of items and numbers needs no `--no-header`."""
-    is_pairs = len(header.names) == 2 and re.search(r"\d", header.first(1))
+    is_pairs = len(header.names) == 2 and any(re.search(r"\d", row[-1]) for row in header.rows[:1])
     if not is_pairs and "no_header" not in options:
         raise NoHeader("the price table has no header")
     return price_columns(header, {"item": 1, "price": options.get("price", 2), "no_header": True})
