@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
+from datetime import timedelta
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +17,7 @@ from hausp.database import Database, Item, arrays
 from hausp.errors import InputError
 from hausp.files import replacing
 from hausp.inputs.options import ReadOptions
+from hausp.kernels.layout import Filters
 from hausp.parameters import as_tuple
 from hausp.query import ItemFinder, Query, Totals
 from hausp.reading import Source
@@ -43,8 +45,11 @@ def read(source: Source, **options: Unpack[ReadOptions]) -> Database:
 class Result:
     """The patterns that `mine` found. Many patterns wait in a temporary file, not in memory."""
 
-    def __init__(self, database: Database, miner: Miner, spool: Spool, totals: Totals) -> None:
-        self._database, self._miner, self._spool, self._totals = database, miner, spool, totals
+    def __init__(
+        self, database: Database, miner: Miner, filters: Filters, spool: Spool, totals: Totals
+    ) -> None:
+        self._database, self._miner, self._filters = database, miner, filters
+        self._spool, self._totals = spool, totals
 
     @property
     def candidates(self) -> int:
@@ -67,7 +72,7 @@ class Result:
         return f"<Result: {len(self):,} patterns from {self.candidates:,} candidates>"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Result, (self._database, self._miner, self._spool, self._totals)
+        return Result, (self._database, self._miner, self._filters, self._spool, self._totals)
 
     def to_frame(self) -> pd.DataFrame:
         """One row a pattern: pattern, utility, average_utility, length, support."""
@@ -86,6 +91,7 @@ class Result:
         """The ids of the sequences that hold `pattern`, as `Database.ids` has them.
 
         `pattern` is one that was found, or any list of itemsets: `[("mug", "tea"), "kettle"]`.
+        The search's gaps hold here too.
         """
         given = as_tuple(pattern.pattern if isinstance(pattern, Pattern) else pattern)
         itemsets = [list(map(self._find_item, as_tuple(itemset))) for itemset in given]
@@ -119,7 +125,7 @@ class Result:
 
     @cached_property
     def _occurrences(self) -> Occurrences:
-        return Occurrences(self._database)
+        return Occurrences(self._database, self._filters)
 
     @cached_property
     def _ids(self) -> list[Item]:
@@ -137,6 +143,8 @@ def mine(
     min_length: int | None = None,
     max_length: int | None = None,
     contains: Item | Iterable[Item] | None = None,
+    max_gap: int | None = None,
+    max_time_gap: Xi | timedelta | None = None,
     threads: int | None = None,
     timeout: float | None = None,
     max_patterns: int | None = None,
@@ -147,8 +155,12 @@ def mine(
     Only patterns count that are in `min_support` sequences (a count, or a share like `"5%"`), have
     `min_length` to `max_length` items, and have every item in `contains`.
 
-    `threads` defaults to all cores; only `surplus` uses more than one. Past `timeout` seconds or
-    `max_patterns` patterns, this raises `LimitError`.
+    Only instances count in which each itemset is at most `max_gap` itemsets after the one before
+    (1 is contiguous), and at most `max_time_gap` later: `"30d"`, `"12h"`, `"5m"`, `"90s"`, a
+    timedelta, or a plain number where times are numbers.
+
+    `threads` defaults to all cores; without a gap, only `surplus` uses more than one. Past
+    `timeout` seconds or `max_patterns` patterns, this raises `LimitError`.
     """
     query = Query.checked(
         xi,
@@ -159,6 +171,8 @@ def mine(
         min_length=min_length,
         max_length=max_length,
         contains=contains,
+        max_gap=max_gap,
+        max_time_gap=max_time_gap,
         threads=threads,
         timeout=timeout,
         max_patterns=max_patterns,
@@ -166,6 +180,6 @@ def mine(
     budget = query.budget()
     source = path_or_database
     database = source if isinstance(source, Database) else reading.read(source, {}, query.threads)
-    spool = Spool()
-    totals = query.run(database, query.filters(database), spool.put, budget)
-    return Result(database, query.miner, spool, totals)
+    filters, spool = query.filters(database), Spool()
+    totals = query.run(database, filters, spool.put, budget)
+    return Result(database, query.miner, filters, spool, totals)

@@ -9,11 +9,14 @@ from __future__ import annotations
 import numbers
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from datetime import timedelta
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from hausp.errors import InputError
 from hausp.threshold import parse_number
+
+_SECONDS_IN = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
 
 
 def parse_count(name: str, value: object) -> int:
@@ -48,6 +51,32 @@ def _parse_items(_: str, items: object) -> tuple[Any, ...]:
     return tuple(dict.fromkeys(as_tuple(items)))
 
 
+class Duration(NamedTuple):
+    """So many seconds, or a plain difference where times are numbers."""
+
+    amount: Fraction
+    in_seconds: bool
+
+    def __float__(self) -> float:
+        return float(self.amount)
+
+
+def _parse_duration(name: str, duration: object) -> Duration:
+    """Such as `"30d"`, `"1.5h"`, a timedelta, or the plain number `7`."""
+    text = str(duration).strip()
+    if isinstance(duration, timedelta):  # That of pandas also has nanoseconds.
+        micro = duration // timedelta(microseconds=1)
+        text = f"{1000 * micro + getattr(duration, 'nanoseconds', 0)}e-9s"
+    unit = _SECONDS_IN.get(text[-1:])
+    amount = None if "%" in text else parse_number(text[:-1] if unit else text)
+    if amount is None or amount < 0:
+        raise InputError(
+            f"{name} must be a time such as 30d (or s, m for minutes, h), or a plain number "
+            f"where times are numbers, not {str(duration)[:40]!r}"
+        )
+    return Duration(amount * (unit or 1), in_seconds=unit is not None)
+
+
 @dataclass(frozen=True)
 class Parameter:
     #: The keyword of `hausp.mine`, and the key in a config's `sweep`.
@@ -62,6 +91,8 @@ class Parameter:
     #: Whether its values are items. Its flag may then be given several times.
     takes_items: bool = False
     needs_times: bool = False
+    #: Only a miner with a `gap_backend` takes it.
+    is_gap: bool = False
 
     @property
     def flag(self) -> str:
@@ -94,6 +125,24 @@ PARAMETERS = {
             "with this item; repeat to need more",
             _parse_items,
             takes_items=True,
+        ),
+        Parameter(
+            "max_gap",
+            "Maximum gap",
+            "max. gap",
+            "N",
+            "each itemset at most N after the one before; 1 is contiguous",
+            is_gap=True,
+        ),
+        Parameter(
+            "max_time_gap",
+            "Maximum time gap",
+            "max. time gap",
+            "TIME",
+            "each itemset at most so long after the one before: 30d, 12h, 5m, 90s, or a number",
+            _parse_duration,
+            needs_times=True,
+            is_gap=True,
         ),
     )
 }

@@ -15,8 +15,9 @@ import numpy as np
 from hausp.database import Database, Item, arrays
 from hausp.errors import HauspWarning, InputError, nearest
 from hausp.kernels.layout import Filters
-from hausp.parameters import PARAMETERS, parse_count
+from hausp.parameters import PARAMETERS, Duration, parse_count
 from hausp.registry import Miner, find_miner
+from hausp.search.gaps import horizons
 from hausp.search.goal import Goal
 from hausp.search.run import Budget, Progress, Search
 from hausp.search.spool import Sink
@@ -64,6 +65,26 @@ def _check_together(parameters: Mapping[str, Any]) -> None:
         raise InputError(f"a pattern of max-length {most} cannot contain {items} items")
 
 
+def _has_gap(parameters: Mapping[str, Any]) -> bool:
+    return any(PARAMETERS[name].is_gap for name in parameters)
+
+
+def _ticks(gap: Duration, database: Database) -> int:
+    """The most ticks of the database's times that are within `gap`."""
+    data = arrays(database)
+    if data.times is None:
+        raise InputError(f"--max-time-gap needs times: {data.why_untimed}")
+    if data.times.in_seconds and not gap.in_seconds and gap.amount:
+        raise InputError(
+            "the times are dates or clock times, so --max-time-gap needs a unit: s, m, h or d"
+        )
+    if gap.in_seconds and not data.times.in_seconds:
+        raise InputError(
+            "the times are plain numbers, so give --max-time-gap as one too, without a unit"
+        )
+    return math.floor(gap.amount * data.times.per_unit)
+
+
 @dataclass(frozen=True)
 class Query:
     miner: Miner
@@ -104,6 +125,7 @@ class Query:
             if value is not None
         }
         _check_together(parsed)
+        backend = found.backend_for(has_gap=_has_gap(parsed))
         if not found.exact:
             message = f"{miner} follows the paper's formulas as printed, and may lose patterns"
             warnings.warn(message, HauspWarning, stacklevel=3)
@@ -112,10 +134,14 @@ class Query:
             xi=None if xi is None else parse_xi(xi),
             min_utility=None if min_utility is None else parse_min_utility(min_utility),
             parameters=parsed,
-            threads=min(threads, MAX_THREADS) if found.parallel else 1,
+            threads=min(threads, MAX_THREADS) if backend.cursor_type().parallel else 1,
             timeout=timeout,
             max_patterns=max_patterns,
         )
+
+    @property
+    def has_gap(self) -> bool:
+        return _has_gap(self.parameters)
 
     def budget(self, progress: Progress | None = None) -> Budget:
         """Starts the clock."""
@@ -128,12 +154,16 @@ class Query:
         if isinstance(support, Fraction):
             support = math.ceil(support * len(database))
         items = map(ItemFinder(database), given["contains"]) if given.get("contains") else ()
-        return Filters(
+        filters = Filters(
             min_support=min(support, _UNBOUNDED),
             min_length=min(given.get("min_length", 1), _UNBOUNDED),
             max_length=min(given.get("max_length", _UNBOUNDED), _UNBOUNDED),
             contains=np.fromiter(items, np.int64),
         )
+        if not self.has_gap:
+            return filters
+        ticks = _ticks(given["max_time_gap"], database) if "max_time_gap" in given else None
+        return filters._replace(horizons=horizons(database, given.get("max_gap"), ticks))
 
     def run(self, database: Database, filters: Filters, sink: Sink, budget: Budget) -> Totals:
         data = arrays(database)

@@ -32,7 +32,8 @@ def _tiny_database(form: np.dtype[np.void]) -> Database:
 def rehearse(query: Query, form: np.dtype[np.void]) -> float:
     """Compile or load the kernels for one form of entry. Returns how long that took."""
     started, database = time.perf_counter(), _tiny_database(form)
-    tiny = Query(query.miner, Fraction(1, 100), threads=query.threads)
+    gap = {"max_gap": 1} if query.has_gap else {}
+    tiny = Query(query.miner, Fraction(1, 100), parameters=gap, threads=query.threads)
     sink = choose_writer(None, "spmf")(database, io.BytesIO())
     tiny.run(database, tiny.filters(database), sink, tiny.budget())
     return time.perf_counter() - started

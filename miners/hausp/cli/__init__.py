@@ -56,7 +56,7 @@ def build_parser() -> argparse.ArgumentParser:
     add = mine.add_argument_group("searching").add_argument
     miners = f"{', '.join(MINERS)} (default: %(default)s)"
     add("--miner", default=DEFAULT_MINER, metavar="NAME", help=miners)
-    add("--threads", type=int, metavar="N", help="for surplus (default: all cores)")
+    add("--threads", type=int, metavar="N", help="for surplus, and for gaps (default: all cores)")
     add("--timeout", type=float, metavar="SECONDS", help="give up after this long")
     add("--max-patterns", type=int, metavar="N", help="give up past this many patterns")
     add_arguments(mine)

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hausp.database import Database, Item, Utility, arrays, unscale
-from hausp.kernels.layout import HEADER, LENGTH, SUPPORT, UTILITY, Array
+from hausp.kernels.layout import HEADER, LENGTH, SUPPORT, UTILITY, Array, Filters
 from hausp.search.cursor import Batch
+from hausp.search.gaps import horizons
 from hausp.search.ranking import record_starts, spans
 
 Itemsets = tuple[tuple[Item, ...], ...]
@@ -68,25 +69,27 @@ class Decoder:
 
 
 class Occurrences:
-    """An index from each item to the itemsets that have it."""
+    """Finds the sequences that hold a pattern, by an index from each item to its itemsets."""
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, filters: Filters) -> None:
         data = arrays(database)
         items, itemsets = data.entries["item"], data.entries["itemset"]
-        self._itemsets = itemsets[np.argsort(items, kind="stable")].astype(np.int64)
+        self._itemsets = itemsets[np.argsort(items, kind="stable")]
         self._offsets = np.append(0, np.cumsum(np.bincount(items, minlength=len(data.labels))))
-        self._first = itemsets[data.starts[:-1]].astype(np.int64)
         self._last = itemsets[data.starts[1:] - 1]
+        has_gap = len(filters.horizons) > 0
+        self._horizons = filters.horizons if has_gap else horizons(database, None, None)
 
     def of(self, pattern: Iterable[Iterable[int]]) -> Array:
-        """The indices of the sequences. Each takes the earliest itemset that fits, step by step."""
-        sequences, earliest = np.arange(len(self._first)), self._first
+        """The indices of the sequences."""
+        ends = np.zeros(1, np.uint32)  # Where its instances so far end; 0 is before every sequence.
         for itemset in pattern:
             fitting = reduce(np.intersect1d, map(self._having, itemset))
-            taken = np.append(fitting, self._last[-1] + 1)[np.searchsorted(fitting, earliest)]
-            inside = taken <= self._last[sequences]
-            sequences, earliest = sequences[inside], taken[inside] + 1
-        return sequences
+            # Of the ends before an itemset, the latest reaches farthest.
+            before = np.searchsorted(ends, fitting) - 1
+            fitting, before = fitting[before >= 0], before[before >= 0]
+            ends = fitting[fitting <= self._horizons[ends[before]]]
+        return np.unique(np.searchsorted(self._last, ends))
 
     def _having(self, item: int) -> Array:
         return self._itemsets[self._offsets[item] : self._offsets[item + 1]]
