@@ -21,3 +21,13 @@ def test_ties_at_the_last_place_may_fall_either_way(save):
     assert digest(best, a, b) == digest(c, a, best) == digest(best, a, b, c)
     wrong = [(best, a), (best, a, a), (a, b, c), (best, a, b, "4 -1 #UTIL: 1"), ("7" + best, a, b)]
     assert digest(best, a, b) not in [digest(*lines) for lines in wrong]
+
+
+def test_a_utility_counts_by_its_value(save):
+    def digests(*utilities):
+        return {digest_patterns(save(f"1 -1 #UTIL: {utility}")) for utility in utilities}
+
+    assert (
+        len(digests("15000000", "1.5E7", "1.5e+07", "15000000.00", "15,000,000", "15000000,0")) == 1
+    )
+    assert len(digests("15000000", "1.5000001E7", "1.5E6", "1.5", "1E99999999", "NaN")) == 6

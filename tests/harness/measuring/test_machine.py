@@ -1,6 +1,12 @@
 """The description of a machine."""
 
-from hausp_bench.measuring.machine import is_named, name_processor
+import math
+import os
+
+import psutil
+import pytest
+
+from hausp_bench.measuring.machine import cgroup_limits, describe_machine, is_named, name_processor
 
 
 def test_processors_without_a_model_name_are_told_apart():
@@ -9,3 +15,41 @@ def test_processors_without_a_model_name_are_told_apart():
     assert name_processor("model name\t: AMD EPYC\nmodel name\t: AMD EPYC") == "AMD EPYC"
     machines = ("AMD EPYC, 2 cores", "aarch64, 2 cores", "unnamed mips, 2 cores")
     assert list(map(is_named, machines)) == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("membership", "files", "limits"),
+    [
+        ("0::/a/b", {"a/b/cpu.max": "max 100000", "a/b/memory.max": "max"}, (math.inf, math.inf)),
+        (
+            "0::/a/b",
+            {"a/cpu.max": "150000 100000", "a/b/cpu.max": "400000 100000", "a/b/memory.max": "64"},
+            (1.5, 64),
+        ),
+        (
+            "4:memory:/docker/x\n1:cpu,cpuacct:/docker/x",
+            {
+                "cpu,cpuacct/cpu.cfs_quota_us": "50000",
+                "cpu,cpuacct/cpu.cfs_period_us": "100000",
+                "memory/memory.limit_in_bytes": "64",
+            },
+            (0.5, 64),
+        ),
+        ("1:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "1"}, (math.inf,) * 2),
+    ],
+)
+def test_a_containers_quotas_are_found(tmp_path, save, membership, files, limits):
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        save(f"{text}\n", name)
+    assert cgroup_limits(save(membership), tmp_path) == limits
+
+
+@pytest.mark.skipif(psutil.cpu_count() == 1, reason="needs a second core")
+def test_a_machine_has_only_the_cores_that_may_be_used():
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    try:
+        assert f", 1 of {psutil.cpu_count()} cores, " in describe_machine.__wrapped__()
+    finally:
+        os.sched_setaffinity(0, allowed)

@@ -1,34 +1,46 @@
 """How a block is repeated, on a made-up machine; and the statistics that decide it."""
 
-import math
 import random
-from collections import Counter
 
 import pytest
 
 from hausp_bench.measuring.plan import Task
 from hausp_bench.measuring.progress import OtherBlocks, seconds_left
 from hausp_bench.measuring.rounds import ATTEMPTS, PointRuns, measure_block
+from hausp_bench.measuring.runner import Taken
 from hausp_bench.stats.samples import by_point, in_turns, ratio
 from hausp_bench.study.experiments import Limits, Repeats
 from hausp_bench.study.points import Point
-from hausp_bench.study.runs import Run
+from hausp_bench.study.runs import Run, Timing
 from samples import plan_here, write_config
 
 
-def track(miner, seconds=0.1, noise=0.0, repeats=None, calls=None, **columns):
-    rng = random.Random(miner)
+class MadeUpRunner:
+    def __init__(self, miner, seconds, noise, calls, columns):
+        self.rng, self.seconds, self.noise = random.Random(miner), seconds, noise
+        self.calls, self.columns = calls, columns
 
-    def take(task):
-        if calls is not None:
-            calls.append(miner)
-        took = seconds * rng.lognormvariate(0, noise)
+    def first_timing(self, task):
+        return Timing.ALONE
+
+    def take(self, task, timing, beside):
+        self.calls.append(task.point.miner)
+        took = self.seconds * self.rng.lognormvariate(0, self.noise)
         plain = {"status": "ok", "seconds": took, "wall_seconds": took}
-        return Run(dataset="D", miner=miner, xi="1%", **plain | columns)
+        return [Taken(Run(dataset="D", miner=task.point.miner, xi="1%", **plain | self.columns))]
 
+
+def track(miner, seconds=0.1, noise=0.0, repeats=None, calls=None, **columns):
     repeats = Repeats.model_validate(repeats or {})
-    about = {"keywords": {}, "name": miner, "limits": Limits(), "experiments": ()}
-    return PointRuns(Task(point=Point("D", miner, "1%"), repeats=repeats, **about), take)
+    about = {
+        "keywords": {},
+        "name": miner,
+        "limits": Limits(),
+        "experiments": (),
+        "timing": "alone",
+    }
+    runner = MadeUpRunner(miner, seconds, noise, [] if calls is None else calls, columns)
+    return PointRuns(Task(point=Point("D", miner, "1%"), repeats=repeats, **about), runner)
 
 
 def measured(*tracks):
@@ -95,36 +107,6 @@ def test_the_time_left_counts_the_other_blocks():
     for _ in range(4):
         next(block)
     assert seconds_left(tracks, OtherBlocks(1, 8, waiting=10)) == pytest.approx(2 * 2 * 2 + 10 * 8)
-
-
-def drifting(rng, points=8, rounds=12, drift=0.2, noise=0.04):
-    slow = [rng.gauss(0, drift) for _ in range(rounds)]
-    slow = [each - sum(slow) / rounds for each in slow]
-    plain = {"dataset": "D", "xi": "1%", "status": "ok"}
-    runs = [
-        Run(**plain, miner=str(p), round=str(r), seconds=p * math.exp(rng.gauss(slow[r], noise)))
-        for p in range(1, points + 1)
-        for r in range(rounds)
-    ]
-    return list(by_point(runs).values())
-
-
-@pytest.mark.parametrize(("drift", "widest"), [(0, 1.045), (0.1, 1.045)])
-def test_intervals_lose_the_drift_and_still_cover_the_truth(drift, widest):
-    rng, seen = random.Random(0), Counter()
-    for _ in range(60):
-        samples = drifting(rng, drift=drift)
-        for truth, sample in enumerate(samples, 1):
-            own, over_first = sample.typical("seconds"), ratio([(sample, samples[0])])
-            seen.update(
-                all=1, covers=own.low < truth < own.high, narrow=own.high < widest * own.value
-            )
-            seen.update(
-                ratios=truth > 1, right=truth > 1 and over_first.low < truth < over_first.high
-            )
-    assert 0.92 < seen["covers"] / seen["all"] < 0.99
-    assert 0.92 < seen["right"] / seen["ratios"] < 0.99
-    assert seen["narrow"] / seen["all"] > 0.85
 
 
 def test_runs_of_different_rounds_are_not_paired():

@@ -1,5 +1,6 @@
 """One run: outside miners that behave, and that do not."""
 
+import errno
 import os
 import signal
 import subprocess
@@ -12,9 +13,12 @@ import psutil
 import pytest
 
 from hausp_bench.analysis.answers import with_answers
+from hausp_bench.measuring.host.processes import sum_memory
 from hausp_bench.measuring.host.supervisor import CoreTimes, seconds_lost_to_load
 from hausp_bench.measuring.records import as_row
 from hausp_bench.measuring.runner import Runner, Side
+from hausp_bench.study.paths import data_file
+from hausp_bench.study.runs import Timing
 from naive import spmf
 from samples import EXPLOSIVE, HAUSP, ROOT, WORKED_EXAMPLE, plan_here, write_config
 
@@ -48,7 +52,9 @@ def take(save, folder):
         plan = plan_here()
         tasks = [*plan.tasks[1:], *plan.tasks[:1] * times]
         with closing(Runner(plan)) as runner:
-            return with_answers([as_row(plan, task, runner.take(task)) for task in tasks])[-1]
+            return with_answers(
+                [as_row(plan, task, runner.take(task, Timing.ALONE)[0].run) for task in tasks]
+            )[-1]
 
     return one
 
@@ -290,5 +296,113 @@ def test_the_host_runs_a_released_library(folder, save, revision):
     write_config({"D": {"path": str(save(spmf(WORKED_EXAMPLE))), "xi": "12%"}}, ["hausp-pg"])
     plan, side = plan_here(), Side(env={"PYTHONPATH": str(folder / "miners")})
     with closing(Runner(plan, side)) as runner:
-        run = runner.take(plan.tasks[0])
+        run = runner.take(plan.tasks[0], Timing.PACED)[0].run
     assert (run.detail, run.patterns, Path("imported").exists()) == ("", 11, True)
+
+
+def test_a_callable_that_uses_the_alarm_keeps_its_time_limit(take, save):
+    head = "import signal, time\ndef mine(path, xi):\n    signal.signal(signal.SIGALRM, print)\n"
+    save(f"{head}    signal.alarm(0)\n    time.sleep(30)\n    return []\n", "own.py")
+    run = take({"callable": "own.py:mine"}, seconds=0.2)
+    assert (run.status, run.wall_seconds < 30) == ("timeout", True)
+
+
+@pytest.mark.parametrize("damage", ['echo "2[3] -1 -2" > "$0"', 'rm "$0"', 'mv "$0" moved'])
+def test_a_miner_that_changes_its_input_is_named_and_harms_no_other_run(take, damage):
+    script = f'cat "$0" >> seen; {damage}'
+    run = take({"command": ["sh", "-c", script, "{input}"]}, times=2)
+    assert (run.status, "changed its input" in run.detail) == ("crash", True)
+    assert Path("seen").read_text() == 2 * data_file("D").read_text()
+    assert data_file("D").read_text().count("-2") == len(WORKED_EXAMPLE)
+
+
+def test_a_miner_may_touch_its_input(take):
+    assert take({"command": "touch {input}"}, times=2).status == "ok"
+
+
+def test_a_full_disk_is_not_the_miners_crash(take):
+    with pytest.raises(OSError, match="TMPDIR") as raised:
+        take(python("open('/dev/full', 'wb', 0).write(b'x')"))
+    assert raised.value.errno == errno.ENOSPC
+
+
+def test_libraries_get_the_points_threads(take, save, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "64")
+    spec = {"command": 'sh -c "echo $OMP_NUM_THREADS" {threads}', "extract": {"omp": r"(\d+)"}}
+    assert [take(spec, ask={"threads": [n]}).metric("omp") for n in (1, 3)] == [1, 3]
+    save(
+        "import os\nseen = os.environ['MKL_NUM_THREADS']\ndef mine(path, xi, threads=0):\n"
+        "    assert (seen, threads) == ('3', 3)\n    return []\n",
+        "own.py",
+    )
+    run = take({"callable": "own.py:mine"}, ask={"threads": [3]})
+    assert (run.status, run.threads) == ("ok", 3)
+
+
+def test_a_function_gets_text_where_it_declares_text(take, save):
+    save(
+        "def mine(path, xi, a, b: str, c='x'):\n    assert (a, b, c) == (7, '7', '7')\n"
+        "    return []\n",
+        "own.py",
+    )
+    assert (
+        take({"callable": "own.py:mine"}, ask={"sweep": dict.fromkeys("abc", 7), "x": "a"}).status
+        == "ok"
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "sweep", [{"min_support": 2}, {"min_support": "60%"}, {"min_length": 2}, {"contains": 5}]
+)
+def test_the_check_follows_every_parameter(take, save, sweep):
+    [name] = sweep
+    head = f"import hausp\ndef mine(path, xi, {name}):\n    return hausp.mine(path, xi"
+    save(f"{head}, {name}={name})\n", "heeds.py")
+    save(f"{head})\n", "ignores.py")
+    runs = [take({"callable": f"{m}:mine"}, ask={"sweep": sweep}) for m in ("heeds", "ignores")]
+    assert [run.answer for run in runs] == ["agrees", "differs"]
+
+
+def test_the_patterns_lengths_are_metrics(take):
+    run = take({"command": ["printf", r"1 2 -1 3 -1 #UTIL: 9\n4 -1 #UTIL: 8\n"]})
+    assert (run.metric("mean_pattern_length"), run.metric("max_pattern_length")) == (2, 3)
+    assert take({"command": "touch {output}"}).metric("max_pattern_length") is None
+
+
+def test_a_metric_counts_however_much_is_printed_after_it(take):
+    spec = {
+        "command": "sh -c 'echo tried 5; seq 300000'",
+        "extract": {"candidates": r"tried (\d+)"},
+    }
+    assert take(spec).candidates == 5
+
+
+def test_a_command_that_is_meant_for_a_shell_is_told_so(take, capsys):
+    run = take({"command": "true {output} < {input}"}, times=2)
+    assert "no shell reads the command" in run.detail
+    assert capsys.readouterr().err.count("warning: mine: ") == 2  # And that it wrote no output.
+
+
+def test_memory_that_cannot_be_read_by_page_counts_by_resident_size(monkeypatch):
+    def refuse(process):
+        raise psutil.AccessDenied
+
+    me = psutil.Process()
+    assert sum_memory([me]).exact
+    monkeypatch.setattr(psutil.Process, "memory_full_info", refuse)
+    resident = me.memory_info().rss / 2**20
+    assert sum_memory([me, me]) == (pytest.approx(2 * resident, rel=0.05), False)
+
+
+@pytest.mark.parametrize(("kills", "status"), [(0, "crash"), (1, "memory")])
+def test_a_run_that_the_system_kills_for_memory_has_that_status(
+    take, save, monkeypatch, kills, status
+):
+    """The host reads the kernel's count of such kills from a file that the miner writes."""
+    save("oom_kill 0\n", "vmstat")
+    patch = "import pathlib\nread = pathlib.Path.read_text\npathlib.Path.read_text = lambda path, "
+    patch += "*a, **k: read(pathlib.Path('vmstat') if path.name == 'vmstat' else path, *a, **k)\n"
+    monkeypatch.setenv("PYTHONPATH", str(save(patch, "sitecustomize.py").parent), os.pathsep)
+    script = f"echo oom_kill {kills} > vmstat; kill -9 $$"
+    assert take({"command": ["sh", "-c", script]}).status == status

@@ -4,10 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from hausp.internal import PARAMETERS
 from hausp_bench.study.miners import BUILT_IN
+from hausp_bench.study.points import MIN_UTILITY
 from hausp_bench.study.runs import Answer, Run, Status
 
 _REFEREES = [name for name, miner in BUILT_IN.items() if miner.exact]
+
+
+def _variant(run: Run) -> object:
+    """The miner with its own parameters, one of which may be whether it prints."""
+    own = run.parameters.keys() - {*PARAMETERS, MIN_UTILITY}
+    return run.miner, frozenset((name, run.parameters[name]) for name in own)
 
 
 def with_answers(runs: Sequence[Run]) -> list[Run]:
@@ -15,12 +23,20 @@ def with_answers(runs: Sequence[Run]) -> list[Run]:
     trusted = [run for run in runs if run.miner in _REFEREES and run.status == Status.OK]
     trusted.sort(key=lambda run: _REFEREES.index(run.miner), reverse=True)
     exact = {(run.point.question, run.measure): run for run in trusted}
+    printing = {_variant(run) for run in runs if run.digest}
 
     def answer(run: Run) -> Answer:
         truth = exact.get((run.point.question, run.measure))
-        if truth is None or run.patterns is None:
+        if truth is None or run.status != Status.OK:
             return run.answer
-        same = run.digest == truth.digest if run.digest else run.patterns == truth.patterns
+        if run.digest:
+            same = run.digest == truth.digest
+        elif run.patterns is not None:
+            same = run.patterns == truth.patterns
+        elif run.answer == Answer.UNCHECKED and _variant(run) in printing:
+            same = not truth.patterns  # It prints what it finds, so it found nothing.
+        else:
+            return run.answer
         return Answer.AGREES if same else Answer.DIFFERS
 
     return [run.but(answer=answer(run)) for run in runs]

@@ -12,14 +12,14 @@ from hausp_bench.measuring.locks import claim_folder, timing_alone
 from hausp_bench.measuring.plan import Plan, make_plan
 from hausp_bench.measuring.progress import OtherBlocks, Progress
 from hausp_bench.measuring.records import Records, as_row
-from hausp_bench.measuring.rounds import Track, measure_block
+from hausp_bench.measuring.rounds import PointRuns, measure_block
 from hausp_bench.measuring.runner import Runner, Side
 from hausp_bench.study.config import Study
 from hausp_bench.study.runs import Run
 from hausp_bench.study.storage import save_text
 
 
-def _measured(tracks: Sequence[Track], others: OtherBlocks) -> Iterator[Track]:
+def _measured(tracks: Sequence[PointRuns], others: OtherBlocks) -> Iterator[PointRuns]:
     datasets = dict.fromkeys(track.task.point.dataset for track in tracks)
     progress = Progress(", ".join(datasets), tracks, others)
     for track in measure_block(tracks):
@@ -39,7 +39,7 @@ def record_block(plan: Plan, name: str) -> None:
         waiting=sum(len(tasks) for other, tasks in blocks.items() if other not in (name, *done)),
     )
     with timing_alone(), closing(Runner(plan)) as runner:
-        tracks = [Track(task, runner.take, records.of(task)) for task in blocks[name]]
+        tracks = [PointRuns(task, runner, records.of(task)) for task in blocks[name]]
         for track in _measured(tracks, others):
             records.keep(track.task, track.runs)
     save_text(outputs.block(name), f"{sum(track.spent for track in tracks):.3f}\n")
@@ -60,7 +60,7 @@ def measure_in_turns(plan: Plan, sides: Sequence[Side]) -> list[list[Run]]:
     with timing_alone(), ExitStack() as stack:
         runners = [stack.enter_context(closing(Runner(plan, side))) for side in sides]
         for tasks in plan.blocks().values():
-            by_side = [[Track(task, runner.take) for task in tasks] for runner in runners]
+            by_side = [[PointRuns(task, runner) for task in tasks] for runner in runners]
             tracks = [track for own in by_side for track in own]
             waiting = others.waiting - len(tracks)
             list(_measured(tracks, others._replace(waiting=waiting)))

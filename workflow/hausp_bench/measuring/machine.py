@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import platform
 import re
 import subprocess
@@ -10,10 +11,12 @@ from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 
 from hausp import __version__
+from hausp.internal import available_cores
 from hausp_bench.study.paths import PROJECT
 
 _CODE = ("miners", "workflow", "Snakefile")
@@ -38,8 +41,42 @@ def is_named(machine: str) -> bool:
     return not _ARCHITECTURE.match(machine)
 
 
+class CgroupLimits(NamedTuple):
+    cores: float
+    memory_bytes: float
+
+
+def cgroup_limits(membership: Path, mount: Path) -> CgroupLimits:
+    """The tightest quotas on this process's cgroups and those above them, in version 1 or 2."""
+
+    def numbers(folder: Path, *names: str) -> list[int]:
+        with suppress(OSError):
+            words = [word for name in names for word in (folder / name).read_text().split()]
+            if all(map(str.isdecimal, words)):  # No quota is written as max, or as -1.
+                return list(map(int, words))
+        return []
+
+    cores = memory = math.inf
+    for line in membership.read_text().splitlines() if membership.exists() else ():
+        _, controllers, group = line.split(":", 2)
+        # A container may see its own group at the top, under whatever name.
+        for level in (Path(group), *Path(group).parents):
+            folder = mount / controllers / level.relative_to("/")
+            for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
+                if quota := numbers(folder, *names):
+                    cores = min(cores, quota[0] / quota[1])
+            for name in ("memory.max", "memory.limit_in_bytes"):
+                memory = min([memory, *numbers(folder, name)])
+    return CgroupLimits(cores, memory)
+
+
+def _part_of(usable: float, whole: int) -> str:
+    return f"{usable:g} of {whole}" if usable < whole else str(whole)
+
+
 @cache
 def describe_machine() -> str:
+    """With the part of it that `taskset`, a container or a scheduler leaves to this process."""
     processor = ""
     with suppress(OSError, subprocess.CalledProcessError):
         if platform.system() == "Darwin":
@@ -48,8 +85,14 @@ def describe_machine() -> str:
         else:
             processor = name_processor(Path("/proc/cpuinfo").read_text())
     processor = processor or f"unnamed {platform.machine()}"
-    memory = psutil.virtual_memory().total / 2**30
-    return f"{processor}, {psutil.cpu_count()} cores, {memory:.0f} GiB, {platform.system()}"
+    cores, memory = psutil.cpu_count() or 1, psutil.virtual_memory().total
+    limits = cgroup_limits(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"))
+    usable_cores = min(available_cores(), round(limits.cores, 2))
+    usable_gib = round(limits.memory_bytes / 2**30, 1) if limits.memory_bytes < memory else math.inf
+    return (
+        f"{processor}, {_part_of(usable_cores, cores)} cores, "
+        f"{_part_of(usable_gib, round(memory / 2**30))} GiB, {platform.system()}"
+    )
 
 
 def describe_versions() -> str:

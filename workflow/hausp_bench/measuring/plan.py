@@ -16,6 +16,7 @@ from hausp_bench.study.experiments import Limits, Repeats
 from hausp_bench.study.fields import Model
 from hausp_bench.study.paths import data_record
 from hausp_bench.study.points import MIN_UTILITY, Point
+from hausp_bench.study.runs import Timing
 from hausp_bench.study.storage import fingerprint, slug
 
 #: Who gives the exact answer to a question that no exact built-in miner is asked.
@@ -34,6 +35,7 @@ class Task(Model):
     name: str
     repeats: Repeats
     limits: Limits
+    timing: Timing = Timing.PACED
     #: Their slugs. A referee is in none.
     experiments: tuple[str, ...]
 
@@ -71,11 +73,11 @@ class Plan(Model):
 def _asked(study: Study, data: Mapping[str, Prepared]) -> Iterator[Task]:
     """As yet without names, and once for each experiment that has them."""
     for title, experiment in study.experiments.items():
-        assert experiment.repeats and experiment.limits
+        assert experiment.repeats and experiment.limits and experiment.timing
         for dataset, miner in product(experiment.datasets, experiment.miners):
             own, function = data[dataset], study.miner(miner).callable
             facts = DataFacts(own.sweep, Fraction(own.total_utility, own.utility_scale))
-            taken = keywords_of(function, experiment.sweep) if function else ()
+            taken = keywords_of(function, [*experiment.sweep, "threads"]) if function else ()
             for point, keywords in points_of(study, experiment, dataset, miner, facts, taken):
                 yield Task(
                     point=point,
@@ -83,6 +85,7 @@ def _asked(study: Study, data: Mapping[str, Prepared]) -> Iterator[Task]:
                     name="",
                     repeats=experiment.repeats,
                     limits=experiment.limits,
+                    timing=experiment.timing,
                     experiments=(slug(title),),
                 )
 
@@ -116,6 +119,7 @@ def make_plan(study: Study) -> Plan:
             task = task.but(
                 repeats=task.repeats.joined(other.repeats),
                 limits=task.limits.joined(other.limits),
+                timing=task.timing if task.timing == other.timing else Timing.ALONE,
                 experiments=other.experiments + task.experiments,
             )
         merged[task.point] = task
@@ -123,7 +127,8 @@ def make_plan(study: Study) -> Plan:
 
     def named(task: Task) -> Task:
         point = task.point
-        key = fingerprint(data[point.dataset].sha256, code.get(point.miner, code[""]), point)
+        own_code = code.get(point.miner, code[""])
+        key = fingerprint(data[point.dataset].sha256, own_code, point, task.timing)
         threshold = f"{float(point.xi):.6g}" if point.xi else "top"
         return task.but(name=f"{slug(point.dataset)}/{slug(point.miner)}/{threshold}-{key}")
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from hausp_bench.measuring.rounds import Track
+from hausp_bench.measuring.rounds import PointRuns
 from hausp_bench.study.runs import Status
 
 _SECONDS_BETWEEN_LINES = 10
@@ -25,7 +25,7 @@ def _duration(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds < 90 else f"{seconds / 60:.0f} min"
 
 
-def seconds_left(tracks: Sequence[Track], others: OtherBlocks) -> float:
+def seconds_left(tracks: Sequence[PointRuns], others: OtherBlocks) -> float:
     """A point that has not run yet is taken to cost what the others do on average."""
     begun = [track for track in tracks if track.runs]
     rest = sum(track.needs * track.spent / len(track.runs) for track in begun)
@@ -36,7 +36,7 @@ def seconds_left(tracks: Sequence[Track], others: OtherBlocks) -> float:
 class Progress:
     """Plain lines, as they may go to a log or stand between a cluster's."""
 
-    def __init__(self, name: str, tracks: Sequence[Track], others: OtherBlocks) -> None:
+    def __init__(self, name: str, tracks: Sequence[PointRuns], others: OtherBlocks) -> None:
         self._name, self._tracks, self._others = name, tracks, others
         self._started = self._shown = time.monotonic()
         self._runs = self._disturbed = 0
@@ -49,7 +49,7 @@ class Progress:
             text += f"; about {_duration(max(1, seconds_left(self._tracks, others)))} left"
         print(f"[{done}/{total} points] {text}", file=sys.stderr, flush=True)
 
-    def gained(self, track: Track) -> None:
+    def gained(self, track: PointRuns) -> None:
         run = track.runs[-1]
         self._runs += 1
         self._disturbed += run.disturbed

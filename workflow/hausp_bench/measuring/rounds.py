@@ -5,40 +5,39 @@ from __future__ import annotations
 import math
 import os
 import random
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
 from hausp_bench.measuring.plan import Task
-from hausp_bench.stats.samples import samples_of
-from hausp_bench.study.points import Point, Question
-from hausp_bench.study.runs import Run, Status
+from hausp_bench.measuring.runner import Runner, Taken
+from hausp_bench.stats.stopping import runs_needed
+from hausp_bench.study.points import Point
+from hausp_bench.study.runs import Run, Status, Timing
 
 #: How often a run is tried before one that other load disturbed is kept.
 ATTEMPTS = 3
 
 
 def _mirrored(number: int) -> float:
-    """Van der Corput's 0, 1/2, 1/4, 3/4, 1/8...: those below any bound come at an even pace."""
+    """Van der Corput's 0, 1/2, 1/4, 3/4, 1/8...: those below any bound come at even steps."""
     digits = f"{number:b}"
     return int(digits[::-1], 2) / (1 << len(digits))
 
 
-@dataclass(eq=False)
 class PointRuns:
-    """The runs of one point by one version of the code."""
+    """The runs of one point by one version of the code. They are all timed in one way."""
 
-    task: Task
-    take: Callable[[Task], Run]
-    runs: list[Run] = field(default_factory=list)
-    #: How many more runs it is likely to need; 0 once it has had enough.
-    needs: int = 1
-    #: The seconds of the runs that were disturbed, and made again.
-    lost: float = 0
-
-    @property
-    def spent(self) -> float:
-        return self.lost + sum(run.wall_seconds or 0 for run in self.runs)
+    def __init__(self, task: Task, runner: Runner, runs: Iterable[Run] = ()) -> None:
+        self.task, self.runner, self.runs = task, runner, list(runs)
+        #: None until a run alone has shown whether it is one busy thread.
+        self.timing = runner.first_timing(task)
+        if self.runs and self.timing != Timing.ALONE:
+            self.timing = self.runs[-1].timing
+        #: How many more runs it is likely to need; 0 once it has had enough.
+        self.needs = 1
+        #: Seconds, also on runs that were not kept.
+        self.spent = sum(run.wall_seconds or 0 for run in self.runs)
+        self.slept_last_time = False
 
     @property
     def failed(self) -> bool:
@@ -54,62 +53,82 @@ class PointRuns:
     def is_due(self, round_number: int) -> bool:
         """A slow point sits out rounds, so that its few runs span as long a time as the others'.
 
-        A point that has had enough goes on at half its pace, while its time lasts, to show the
-        drift. A slower point's rounds are also a faster one's.
+        A slower point's rounds are also a faster one's.
         """
-        if len(self.runs) >= self.quota:
-            return False
-        pace = self.quota / self.task.repeats.max
-        return _mirrored(round_number) < (pace if self.needs else pace / 2)
-
-    def measure(self, round_name: str) -> None:
-        """Where trying again did not help last time, the load lasts, and one attempt must do."""
-        attempts = 1 if self.runs and self.runs[-1].disturbed else ATTEMPTS
-        for attempt in range(1, attempts + 1):
-            run = self.take(self.task)
-            slowed = run.disturbed and run.status in (Status.OK, Status.TIMEOUT)
-            if not slowed or attempt == attempts:
-                break
-            self.lost += run.wall_seconds or 0
-        self.runs.append(run.but(repeat=len(self.runs) + 1, round=round_name, disturbed=slowed))
-        self.needs = 0 if self.failed else max(0, self.needs - 1)
+        return bool(self.needs) and _mirrored(round_number) < self.quota / self.task.repeats.max
 
 
-def update_needs(points: Sequence[PointRuns]) -> None:
-    for point, sample in zip(points, samples_of(point.runs for point in points), strict=True):
-        repeats, made, time = point.task.repeats, len(point.runs), sample.typical("seconds")
-        enough = made if time.is_within(repeats.precision) else made + 1
-        if enough > made and time.bounded:  # An interval narrows with the root of the runs.
-            excess = math.log(time.high / time.value) / math.log1p(repeats.precision)
-            enough = max(enough, math.ceil(made * excess**2))
-        point.needs = max(0, min(max(enough, repeats.min), point.quota) - made)
+def _update_needs(sides: Sequence[PointRuns]) -> None:
+    for side in sides:
+        repeats = side.task.repeats
+        rival = next((other.runs for other in sides if other is not side and not other.failed), ())
+        enough = repeats.min
+        if len(side.runs) >= repeats.min:
+            enough = runs_needed(side.runs, repeats.precision, rival)
+        side.needs = max(0, min(enough, side.quota) - len(side.runs))
 
 
-def _shuffled(points: Sequence[PointRuns]) -> list[PointRuns]:
-    """At random, but with a question's rivals together and a point's versions back to back."""
-    place: dict[Point | Question, float] = {}
-    for point in points:
-        place[point.task.point], place[point.task.point.question] = random.random(), random.random()
-    return sorted(
-        points, key=lambda p: (place[p.task.point.question], place[p.task.point], random.random())
-    )
+def _next_timing(
+    timing: Timing | None, sides: Sequence[PointRuns], taken: Sequence[Taken]
+) -> Timing | None:
+    """What these runs show. One run may sleep by chance, as on a cold disk; two in a row do not."""
+    if timing == Timing.ALONE:
+        return timing
+    pairs = zip(sides, taken, strict=True)
+    if any(own.parallel or (own.sleeps and side.slept_last_time) for side, own in pairs):
+        return Timing.ALONE
+    is_one_busy_thread = all(own.run.status == Status.OK and not own.sleeps for own in taken)
+    return Timing.PACED if is_one_busy_thread else timing
 
 
-def measure_block(points: Sequence[PointRuns]) -> Iterator[PointRuns]:
-    """Yields a point whenever it has gained a run. Those that came complete are left alone."""
-    update_needs(points)
-    unfinished, sitting = [point for point in points if point.needs], os.urandom(4).hex()
+def _measure(sides: Sequence[PointRuns], round_name: str) -> None:
+    """Give each version of a point one more run. If they change their timing, they start over."""
+    first, *others = sides
+    # Where trying again did not help last time, the load lasts, and one attempt must do.
+    attempts = 1 if any(side.runs and side.runs[-1].disturbed for side in sides) else ATTEMPTS
+    while attempts:
+        timings = {side.timing for side in sides}
+        timing = (
+            Timing.ALONE if Timing.ALONE in timings else None if None in timings else Timing.PACED
+        )
+        taken = first.runner.take(first.task, timing, [side.runner for side in others])
+        following = _next_timing(timing, sides, taken)
+        starts_over = (following == Timing.PACED) != (timing == Timing.PACED)
+        at_once = len(sides) if timing == Timing.PACED else 1
+        for side, own in zip(sides, taken, strict=True):
+            side.timing, side.slept_last_time = following, own.sleeps
+            side.spent += (own.run.wall_seconds or 0) / at_once
+            if starts_over:
+                side.runs.clear()
+        if not starts_over:
+            attempts = attempts - 1 if any(own.run.disturbed for own in taken) else 0
+    for side, own in zip(sides, taken, strict=True):
+        side.runs.append(own.run.but(repeat=len(side.runs) + 1, round=round_name))
+
+
+def _shuffled(points: Sequence[Point]) -> list[Point]:
+    """At random, but with a question's rivals together."""
+    place = {point.question: random.random() for point in points}
+    return sorted(points, key=lambda point: (place[point.question], random.random()))
+
+
+def measure_block(block: Iterable[PointRuns]) -> Iterator[PointRuns]:
+    """Yields each whenever it has gained a run. Those that came complete are left alone.
+
+    Several versions of one point run together: at once if they are paced, or else back to back.
+    """
+    versions: dict[Point, list[PointRuns]] = {}
+    for each in block:
+        versions.setdefault(each.task.point, []).append(each)
+    for sides in versions.values():
+        _update_needs(sides)
+    sitting = os.urandom(4).hex()
     for number in count():
-        if not any(point.needs for point in unfinished):
+        if not any(side.needs for sides in versions.values() for side in sides):
             return
-        due = [point for point in unfinished if point.is_due(number)]
-        if any(point.needs for point in due):
-            wanted = {point.task.point for point in due}
-            for point in _shuffled([p for p in unfinished if p.task.point in wanted]):
-                if not point.failed and len(point.runs) < point.task.repeats.max:
-                    point.measure(f"r{sitting}-{number + 1}")
-                    yield point
-            update_needs(points)
-
-
-Track = PointRuns  # Until its importers have moved.
+        due = [point for point, sides in versions.items() if any(s.is_due(number) for s in sides)]
+        for point in _shuffled(due):
+            sides = [side for side in versions[point] if not side.failed]
+            _measure(random.sample(sides, len(sides)), f"r{sitting}-{number + 1}")
+            _update_needs(versions[point])
+            yield from sides

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Mapping
+import errno
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from hausp.internal import PARAMETERS, spell_xi
-from hausp_bench.measuring.command_miners import extract_metrics, fill_template
-from hausp_bench.measuring.digest import Digest, digest_patterns, digest_top
+from hausp_bench.measuring import pacer
+from hausp_bench.measuring.collecting import Collected, Collector, log_tail
+from hausp_bench.measuring.command_miners import fill_template, shell_warning
 from hausp_bench.measuring.host import messages
 from hausp_bench.measuring.host.client import Host
 from hausp_bench.measuring.host.messages import Exit, Job
@@ -20,11 +25,18 @@ from hausp_bench.measuring.plan import Plan, Task
 from hausp_bench.study.metrics import METRICS
 from hausp_bench.study.miners import MinerConfig
 from hausp_bench.study.paths import data_file
-from hausp_bench.study.points import TOP_K
-from hausp_bench.study.runs import FORMAT, Answer, Run, Status, metric_columns
-from hausp_bench.study.storage import save_text, sha256
+from hausp_bench.study.runs import FORMAT, Clock, Run, Status, Timing, metric_columns
+from hausp_bench.study.storage import save_text
 
-_LOG_BYTES = 2**20
+#: Each is set to the point's threads. Snakemake sets the first six to all cores.
+_THREAD_VARIABLES = (
+    *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "GOTO_NUM_THREADS", "MKL_NUM_THREADS"),
+    *("VECLIB_MAXIMUM_THREADS", "NUMEXPR_NUM_THREADS", "NUMBA_NUM_THREADS", "RAYON_NUM_THREADS"),
+)
+#: A run sleeps if none of its threads can run for this share of its own time, and this long.
+_SLEEP_SHARE, _SLEEP_SECONDS = 0.05, 0.005
+_DETAIL_LENGTH = 400
+_NO_SPACE = tuple(map(os.strerror, (errno.ENOSPC, errno.EDQUOT)))
 
 
 @dataclass(frozen=True)
@@ -38,10 +50,26 @@ class Side:
     commit: str = ""
 
 
-def _tail(log: Path) -> str:
-    with log.open("rb") as file:
-        file.seek(max(0, log.stat().st_size - _LOG_BYTES))
-        return file.read().decode(errors="replace")
+class Taken(NamedTuple):
+    """A run, and the two ways in which it may have been other than one busy thread."""
+
+    run: Run
+    sleeps: bool = False
+    parallel: bool = False
+
+
+def _full_folder() -> OSError:
+    reason = "no space is left for a run's files; make some, or set TMPDIR to another folder"
+    return OSError(errno.ENOSPC, reason, tempfile.gettempdir())
+
+
+def _take_out_waiting(metrics: dict[str, float], ended: Exit) -> None:
+    """Make a paced run's times its own: without the time in which it waited for the core."""
+    own = metrics["cpu_seconds"] + ended.asleep_seconds
+    share = own / metrics["seconds"]
+    for name in metrics.keys() & METRICS.keys() - {"cpu_seconds"}:
+        if METRICS[name].paced:
+            metrics[name] *= share
 
 
 class Runner:
@@ -49,102 +77,140 @@ class Runner:
 
     def __init__(self, plan: Plan, side: Side | None = None) -> None:
         self._plan, self._side = plan, side or Side()
-        self._hosts: dict[str, Host] = {}
-        self._digests: dict[object, Digest] = {}
+        self._hosts: dict[object, Host] = {}
+        self._collector = Collector()
+        self._warned: set[object] = set()
 
     def close(self) -> None:
         for host in self._hosts.values():
             host.close()
 
-    def _host(self, miner: MinerConfig) -> Host:
-        """The built-in miners share one. Each callable's imports are kept to itself."""
-        key = miner.callable or ("command" if miner.command else "built-in")
-        # As `hausp` itself does: nothing multiplies matrices, and idle BLAS threads spin.
-        env = {"OPENBLAS_NUM_THREADS": "1"} if miner.built_in else {}
-        return self._hosts.setdefault(key, Host(self._side.folder, {**env, **self._side.env}))
+    def _miner(self, task: Task) -> MinerConfig:
+        return self._side.miners.get(task.point.miner) or self._plan.study.miner(task.point.miner)
 
-    def _job(self, task: Task, miner: MinerConfig, folder: Path) -> Job:
-        point, limits = task.point, task.limits
+    def first_timing(self, task: Task) -> Timing | None:
+        """How to time the point, or None if only a run alone can tell."""
+        miner = self._miner(task)
+        if task.timing == Timing.ALONE or task.point.threads > 1 or not pacer.can_pace():
+            return Timing.ALONE
+        if miner.built_in and not self._side.commit:
+            return Timing.PACED
+        # A command's own clock may be the wall's, which would count the pacer's time too.
+        has_own_clock = miner.command and miner.clock == Clock.OWN
+        return Timing.ALONE if has_own_clock or task.repeats.max == 1 else None
+
+    def take(self, task: Task, timing: Timing | None, beside: Sequence[Runner] = ()) -> list[Taken]:
+        """One run by this side, and one by each of `beside`: if paced at once, or else in turn.
+
+        Without a timing they run alone, and their threads are watched. Raises OSError if the
+        temporary folder is full, which is no fault of the miner's.
+        """
+        runners = [self, *beside]
+        if timing != Timing.PACED:
+            return [runner._take_alone(task, watch_threads=timing is None) for runner in runners]
+        jobs = dict(runner._prepare(task) for runner in runners)
+        stopped = {host: host.load(job) for host, job in jobs.items()}
+        going = [host for host in jobs if not stopped[host]]
+        core, seconds = pacer.choose_core(), task.limits.seconds * pacer.STRETCH * len(runners)
+        for host in going:
+            host.send(jobs[host]._replace(core=core, watch_threads=True, seconds=seconds))
+        pace = pacer.pace_until_readable([host.fileno() for host in going], core)
+        return [
+            runner._finish(task, job, stopped[host] or host.receive(), pace)
+            for runner, (host, job) in zip(runners, jobs.items(), strict=True)
+        ]
+
+    def _take_alone(self, task: Task, *, watch_threads: bool) -> Taken:
+        host, job = self._prepare(task)
+        ended = host.load(job) or host.run(job._replace(watch_threads=watch_threads))
+        return self._finish(task, job, ended, pace=None)
+
+    def _host(self, task: Task) -> Host:
+        """The built-in miners share one. Each callable's imports are kept to itself."""
+        miner = self._miner(task)
+        # A built-in miner starts its own threads, and idle ones of numpy's would spin beside them.
+        threads = 1 if miner.built_in else task.point.threads
+        env = {**dict.fromkeys(_THREAD_VARIABLES, str(threads)), **self._side.env}
+        key = miner.built_in, miner.callable, threads
+        return self._hosts.setdefault(key, Host(self._side.folder, env))
+
+    def _prepare(self, task: Task) -> tuple[Host, Job]:
+        point, limits, miner, host = task.point, task.limits, self._miner(task), self._host(task)
         source = data_file(point.dataset).absolute()
+        try:
+            folder = host.scratch()
+            source = source if miner.built_in else host.copy_of(source)
+        except OSError as error:
+            raise _full_folder() if error.strerror in _NO_SPACE else error from None
         xi = spell_xi(point.xi) if point.xi else ""
+        texts = {name: given.text for name, given in task.keywords.items()}
         rest = (str(folder), point.threads, limits.seconds, limits.memory_mib, limits.output_mib)
         if miner.command:
             total = self._plan.data[point.dataset].total_utility
-            words = fill_template(miner, point, source, total, folder / messages.OUTPUT)
-            return Job("command", "", words, {}, *rest)
+            words = fill_template(miner, point, texts, source, total, folder / messages.OUTPUT)
+            return host, Job("command", "", words, {}, *rest)
         if miner.callable:
-            keywords = {name: given.value for name, given in task.keywords.items()}
-            return Job("callable", miner.callable, [str(source), xi], keywords, *rest)
+            keywords = {name: (given.text, given.value) for name, given in task.keywords.items()}
+            return host, Job("callable", miner.callable, [str(source), xi], keywords, *rest)
         words = [str(source), f"--threads={point.threads}", *([f"--xi={xi}"] if xi else [])]
-        words += [f"{PARAMETERS[name].flag}={value}" for name, value in point.question.parameters]
-        return Job("built-in", point.miner, words, {}, *rest)
+        words += [f"{PARAMETERS[name].flag}={texts[name]}" for name, _ in point.question.parameters]
+        return host, Job("built-in", point.miner, words, {}, *rest)
 
-    def _digest(self, path: Path, task: Task, miner: MinerConfig) -> Digest:
-        """Repeats mostly write the same bytes, which are far quicker to hash than to parse."""
-        k, average = task.point.parameter(TOP_K), miner.measure == "average"
-        key = sha256(path), k, average
-        if key not in self._digests:
-            self._digests[key] = (
-                digest_top(path, int(k), average=average) if k else digest_patterns(path)
+    def _collect(self, task: Task, folder: Path, ended: Exit) -> Collected:
+        miner, printed = self._miner(task), log_tail(folder)
+        found = self._collector.collect(task.point, miner, folder, ended)
+        said = f"{printed[-2000:]} {ended.note}" if found.status == Status.CRASH else ""
+        if (ended.disk_full and not ended.stopped) or any(text in said for text in _NO_SPACE):
+            raise _full_folder()
+        save_text(self._plan.study.outputs.logs / "runs" / f"{task.name}.log", printed)
+        source = data_file(task.point.dataset).absolute()
+        if not miner.built_in and self._host(task).was_changed(source):
+            return Collected(
+                Status.CRASH, notes=["it changed its input file, which it may only read"]
             )
-        return self._digests[key]
+        if warning := shell_warning(miner):
+            found.notes.append(warning)
+        return found
 
-    def _answer(
-        self, task: Task, miner: MinerConfig, folder: Path, count: float | None
-    ) -> dict[str, Any]:
-        output = folder / messages.OUTPUT
-        digest = self._digest(output if output.is_file() else folder / messages.LOG, task, miner)
-        is_empty = output.is_file() and not output.stat().st_size
-        if digest.patterns or (is_empty and not count):
-            return {"patterns": digest.patterns, "digest": digest.text}
-        if count is None and output.is_file():
-            raise ValueError("no line of {output} has #UTIL:, and there is no extract.patterns")
-        if count is None and "output" in miner.placeholders:
-            return {"answer": Answer.DIFFERS, "detail": "it wrote no {output}, and gave no count"}
-        return {}
+    def _warn(self, miner: str, notes: Sequence[str]) -> None:
+        """Once for each kind, whatever the numbers in it."""
+        for note in notes:
+            if (kind := (miner, re.sub(r"\d", "", note))) not in self._warned:
+                self._warned.add(kind)
+                print(f"warning: {miner}: {note}", file=sys.stderr, flush=True)
 
-    def _outcome(self, task: Task, miner: MinerConfig, folder: Path, ended: Exit) -> dict[str, Any]:
-        """The columns that tell how it went. Raises ValueError or OSError for a crash."""
-        if ended.limit:
-            return {"status": ended.limit}
-        printed = _tail(folder / messages.LOG)
-        if ended.code:
-            how = f"exit code {ended.code}" if ended.code > 0 else f"signal {-ended.code}"
-            raise ValueError(": ".join([how, *printed.strip().splitlines()[-1:]]))
-        if miner.command:
-            metrics = {k: getattr(ended, k) for k in ("seconds", "cpu_seconds", "peak_mib")}
-            metrics |= extract_metrics(miner.extract, printed)
+    def _finish(self, task: Task, job: Job, ended: Exit, pace: float | None) -> Taken:
+        point, plan, miner = task.point, self._plan, self._miner(task)
+        found = self._collect(task, Path(job.folder), ended)
+        own_seconds = ended.cpu_seconds + ended.asleep_seconds
+        if found.status == Status.OK:
+            self._warn(point.miner, found.notes)
+            if pace:
+                _take_out_waiting(found.metrics, ended)
+            # The host may have allowed it more. What a command says of its own time is not judged.
+            if "seconds" not in miner.extract and found.metrics["seconds"] > task.limits.seconds:
+                found = Collected(Status.TIMEOUT)
+        if pace:  # Other load can only keep it from getting its time before the host stops it.
+            disturbed = found.status == Status.TIMEOUT and own_seconds < task.limits.seconds
         else:
-            metrics = json.loads((folder / messages.STATS).read_bytes())
-            if ended.together_mib and (before := metrics.get("together_mib")):
-                metrics["peak_mib"] = max(metrics["peak_mib"], ended.together_mib - before)
-        return {
-            "status": Status.OK,
-            **metric_columns({k: v for k, v in metrics.items() if k in (*METRICS, *miner.extract)}),
-            **self._answer(task, miner, folder, metrics.get("patterns")),
-        }
-
-    def take(self, task: Task) -> Run:
-        point, plan = task.point, self._plan
-        miner = self._side.miners.get(point.miner) or plan.study.miner(point.miner)
-        host, columns = self._host(miner), dict[str, Any]()
-        folder = host.scratch()
-        try:
-            ended = host.run(self._job(task, miner, folder))
-            columns |= {"wall_seconds": ended.seconds, "disturbed": ended.disturbed}
-            log = plan.study.outputs.logs / "runs" / f"{task.name}.log"
-            save_text(log, _tail(folder / messages.LOG))
-            columns |= self._outcome(task, miner, folder, ended)
-        except (OSError, ValueError) as error:
-            columns |= {"status": Status.CRASH, "detail": str(error)[:300]}
-        return Run(
-            **columns,
+            disturbed = found.status in (Status.OK, Status.TIMEOUT) and ended.disturbed
+        run = Run(
+            **metric_columns(found.metrics),
             dataset=point.dataset,
             miner=point.miner,
             xi=point.xi,
             threads=point.threads,
             parameters=dict(point.parameters),
+            status=found.status,
+            detail="; ".join(found.notes)[:_DETAIL_LENGTH],
+            digest=found.digest,
+            answer=found.answer,
+            wall_seconds=ended.seconds,
+            disturbed=disturbed,
             clock=miner.clock,
+            timing=Timing.PACED if pace else Timing.ALONE,
+            pace=pace,
+            pacer=pacer.PACER if pace else "",
             limit_seconds=task.limits.seconds,
             limit_memory_mib=task.limits.memory_mib,
             limit_output_mib=task.limits.output_mib,
@@ -155,3 +221,5 @@ class Runner:
             finished=datetime.now(UTC).isoformat(timespec="seconds"),
             format=FORMAT,
         )
+        sleeps = ended.asleep_seconds > _SLEEP_SHARE * own_seconds + _SLEEP_SECONDS
+        return Taken(run, sleeps, ended.parallel)

@@ -6,6 +6,8 @@ from typing import Any, Literal, NamedTuple
 
 #: A job's files, in its folder. All of them count towards the limit on output.
 OUTPUT, STATS, LOG = "out.txt", "stats.json", "log"
+#: A callable's process makes this file as it starts its clock.
+STARTED = "started"
 
 
 class Job(NamedTuple):
@@ -14,22 +16,37 @@ class Job(NamedTuple):
     target: str
     #: A command's words, the arguments of `hausp mine`, or a callable's file and threshold.
     words: list[str]
-    keywords: dict[str, Any]
+    #: For a callable: each as it was typed, and the value that this stands for.
+    keywords: dict[str, tuple[str, Any]]
     folder: str
     threads: int
+    #: Of wall time.
     seconds: float
     memory_mib: float
     output_mib: float
+    #: The one core that it may use, for a paced run.
+    core: int | None = None
+    #: Whether to find out if it is one busy thread.
+    watch_threads: bool = False
+    #: A Python miner is first tried in a fork, and if that went well, loaded into the host.
+    step: Literal["try", "load", "run"] = "run"
 
 
 class Exit(NamedTuple):
-    #: The status of the limit that stopped it, if any.
-    limit: str | None
-    code: int
+    #: If it did not end by itself, its status: a limit's, or `crash` if the host died.
+    stopped: str | None = None
+    code: int = 0
     #: These two are of the whole process and all that it started.
-    seconds: float
-    cpu_seconds: float
-    peak_mib: float
+    seconds: float = 0
+    cpu_seconds: float = 0
+    peak_mib: float = 0
     #: The peak while it was several processes; for a fork of the host, with the host.
-    together_mib: float
-    disturbed: bool
+    together_mib: float = 0
+    disturbed: bool = False
+    #: With `watch_threads`: how long none of its threads could run, and whether it used several.
+    asleep_seconds: float = 0
+    parallel: bool = False
+    #: Whether the disk of its folder was ever full.
+    disk_full: bool = False
+    #: What the user should know about the above.
+    note: str = ""

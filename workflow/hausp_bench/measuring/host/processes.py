@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 
@@ -44,6 +45,14 @@ def refuse_huge_pages() -> None:
     _switch_on(_THP_DISABLE)
 
 
+def _settle(pid: int, job: Job) -> None:
+    """Before a run begins. What is set here holds for all that it starts."""
+    if job.core is not None:
+        os.sched_setaffinity(pid, {job.core})
+    with suppress(OSError):  # If memory runs out, the system should kill the run and not the host.
+        Path(f"/proc/{pid}/oom_score_adj").write_text("1000")
+
+
 def start_command(job: Job) -> tuple[int, float]:
     """Returns its process id, and the clock at its start."""
     with Path(job.folder, LOG).open("wb") as log:
@@ -60,6 +69,7 @@ def start_command(job: Job) -> tuple[int, float]:
         if pid != shell.pid:
             shell.wait()
         shell.returncode = 0  # From here on, the process tree does all the waiting.
+        _settle(pid, job)
         shell.stdin.write(b"\n")
         return pid, time.perf_counter()
 
@@ -72,6 +82,7 @@ def start_fork(job: Job, action: Callable[[Job], None], host_files: list[int]) -
     code = 1
     try:
         os.setsid()
+        _settle(os.getpid(), job)
         signal.set_wakeup_fd(-1)
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         for descriptor in host_files:
@@ -93,14 +104,24 @@ def start_fork(job: Job, action: Callable[[Job], None], host_files: list[int]) -
             os._exit(code)
 
 
-def proportional_mib(processes: Iterable[psutil.Process]) -> float:
-    """Their memory, with a page that several of them share counted once."""
-    total = 0
+class MemorySum(NamedTuple):
+    mib: float
+    #: False if a page that several of the processes share may have counted more than once.
+    exact: bool
+
+
+def sum_memory(processes: Iterable[psutil.Process]) -> MemorySum:
+    """Where the system will not show a process's pages, as macOS, it counts by resident size."""
+    total, exact = 0, True
     for process in processes:
         with suppress(psutil.Error):
-            memory = process.memory_full_info()
-            total += getattr(memory, "pss", memory.uss)
-    return total / MIB
+            try:
+                memory = process.memory_full_info()
+                total += getattr(memory, "pss", memory.uss)
+            except psutil.AccessDenied:
+                total += process.memory_info().rss
+                exact = False
+    return MemorySum(total / MIB, exact)
 
 
 class ProcessTree:
@@ -116,8 +137,9 @@ class ProcessTree:
         self.peak_mib = self.together_mib = self.cpu_seconds = 0.0
         #: The kernel's own record for the largest process, which misses no moment.
         self.largest_kib = 0
+        self.is_sum_exact = True
 
-    def _alive(self) -> list[psutil.Process]:
+    def alive(self) -> list[psutil.Process]:
         now, host = set(psutil.pids()), os.getpid()
         for pid in sorted(now - self._seen):
             with suppress(psutil.Error, OSError):
@@ -128,16 +150,16 @@ class ProcessTree:
         self._members = {pid: process for pid, process in self._members.items() if pid in now}
         return list(self._members.values())
 
-    def sample(self) -> None:
-        members = self._alive()
+    def sample_memory(self, members: list[psutil.Process]) -> None:
         for process in members:
             with suppress(psutil.Error):
                 self.peak_mib = max(self.peak_mib, process.memory_info().rss / MIB)
-        if len(members) > 1 and (now := proportional_mib(members + self._host)) > self.together_mib:
+        if len(members) > 1 and (now := sum_memory(members + self._host)).mib > self.together_mib:
             # A sum errs high if a member starts or ends during it, so a record must be seen twice.
-            again = proportional_mib(self._alive() + self._host)
-            self.together_mib = max(self.together_mib, min(now, again))
+            again = sum_memory(self.alive() + self._host)
+            self.together_mib = max(self.together_mib, min(now.mib, again.mib))
             self.peak_mib = max(self.peak_mib, self.together_mib)
+            self.is_sum_exact = self.is_sum_exact and now.exact
 
     def reap(self) -> bool:
         """Collect the children that have ended. Returns whether any is left."""

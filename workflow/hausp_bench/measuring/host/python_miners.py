@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import inspect
 import json
 import os
 import resource
@@ -18,8 +19,8 @@ from typing import Any
 import psutil
 
 from hausp.meter import MIB, watch_peak
-from hausp_bench.measuring.host.messages import OUTPUT, STATS, Job
-from hausp_bench.measuring.host.processes import proportional_mib
+from hausp_bench.measuring.host.messages import OUTPUT, STARTED, STATS, Job
+from hausp_bench.measuring.host.processes import sum_memory
 
 
 def _hausp_mine(*words: object) -> None:
@@ -100,28 +101,34 @@ def _cpu_seconds() -> float:
     return total
 
 
+def _keywords(function: Callable[..., Any], job: Job) -> dict[str, Any]:
+    """A parameter that is declared as text gets `on`, and any other True."""
+    declared = inspect.signature(function).parameters.values() if job.keywords else ()
+    texts = {p.name for p in declared if p.annotation in (str, "str") or isinstance(p.default, str)}
+    return {name: text if name in texts else value for name, (text, value) in job.keywords.items()}
+
+
 def _call(job: Job) -> None:
     function, (source, xi) = _import_callable(job.target), job.words
     me = psutil.Process()
-    together = proportional_mib([me, psutil.Process(os.getppid()), *_descendants()])
-    resident, cpu_started = me.memory_info().rss / MIB, _cpu_seconds()
+    together = sum_memory([me, psutil.Process(os.getppid()), *_descendants()]).mib
+    keywords, resident = _keywords(function, job), me.memory_info().rss / MIB
     earlier_child = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-    # The alarm's default action ends the process, even in code that never returns to Python.
-    signal.setitimer(signal.ITIMER_REAL, job.seconds)
-    peak, started = watch_peak(), time.perf_counter()
-    result = function(Path(source), Fraction(xi) if xi else None, **job.keywords)
+    Path(job.folder, STARTED).touch()
+    peak, cpu_started, started = watch_peak(), _cpu_seconds(), time.perf_counter()
+    result = function(Path(source), Fraction(xi) if xi else None, **keywords)
     with Path(job.folder, OUTPUT).open("w", encoding="utf-8") as file:
         for pattern, utility, *_ in result:
             itemsets = "".join(f"{' '.join(map(str, itemset))} -1 " for itemset in pattern)
             file.write(f"{itemsets}#UTIL: {utility}\n")
-    seconds, own_peak = time.perf_counter() - started, peak.stop()
-    signal.setitimer(signal.ITIMER_REAL, 0)
+    seconds, cpu_seconds = time.perf_counter() - started, _cpu_seconds() - cpu_started
+    own_peak = peak.stop()
     # Samples may miss a child's peak. The kernel's record cannot, but it includes its parent's.
     child = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
     child_peak = child / 1024 - resident if child > earlier_child and sys.platform == "linux" else 0
     metrics = {
         "seconds": seconds,
-        "cpu_seconds": max(0, _cpu_seconds() - cpu_started),
+        "cpu_seconds": max(0, cpu_seconds),
         "peak_mib": max(own_peak, child_peak),
         "together_mib": together,
     }

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 import select
+import shutil
 import signal
 import time
 from collections.abc import Callable
@@ -14,8 +16,9 @@ from typing import NamedTuple
 import psutil
 
 from hausp.meter import MIB
-from hausp_bench.measuring.host.messages import Exit, Job
+from hausp_bench.measuring.host.messages import STARTED, Exit, Job
 from hausp_bench.measuring.host.processes import ProcessTree, adopt_orphans
+from hausp_bench.measuring.host.threads import ThreadWatch
 
 #: What a program that times itself may take on top of the limit, to import and compile.
 START_UP_SECONDS = 180
@@ -28,6 +31,11 @@ _PAUSE_PER_SAMPLING = 10
 _TICK = 0.01
 #: A run is disturbed if other load kept it waiting for this share of its time, and this long.
 _DISTURBING_SHARE, _DISTURBING_SECONDS = 0.05, 0.003
+_LEAST_FREE_BYTES = 2**16
+_INEXACT_SUM = (
+    "the system does not show which pages its processes share, so peak_mib adds up their "
+    "resident sizes"
+)
 
 
 class CoreTimes(NamedTuple):
@@ -73,6 +81,18 @@ def _mib_in(folder: str) -> float:
     return total / MIB
 
 
+def _is_disk_full(folder: str) -> bool:
+    usage = shutil.disk_usage(folder)
+    return usage.total > 0 and usage.free < _LEAST_FREE_BYTES
+
+
+def _kills_for_memory() -> int:
+    """Linux's count of them, at a cgroup's limit or the machine's."""
+    with suppress(OSError, IndexError):
+        return int(re.findall(r"oom_kill (\d+)", Path("/proc/vmstat").read_text())[0])
+    return 0
+
+
 class Supervisor:
     """Sleeps between samples, and wakes at once if a child ends or the harness is gone."""
 
@@ -89,22 +109,32 @@ class Supervisor:
         if ready:
             os.read(self._wakes, 4096)
 
-    def run(self, job: Job, start: Callable[[], tuple[int, float]]) -> Exit:
+    def run(self, job: Job, start: Callable[[Job], tuple[int, float]]) -> Exit:
         # Anew for each run, as a miner's import may have taken the signal.
         signal.signal(signal.SIGCHLD, lambda *_: None)
         signal.set_wakeup_fd(self._waker, warn_on_full_buffer=False)
         forked = job.kind != "command"
-        tree, limit, before = ProcessTree(forked=forked), None, read_core_times()
+        tree, limit, disk_full = ProcessTree(forked=forked), None, False
+        cores_before, kills_before = read_core_times(), _kills_for_memory()
+        gap = _LONGEST_GAP if job.kind == "built-in" and not job.watch_threads else _SHORTEST_GAP
+        # A built-in miner keeps to its own timeout. A callable says when its time begins.
         allowed = job.seconds + (START_UP_SECONDS if forked else 0)
-        gap = _LONGEST_GAP if job.kind == "built-in" else _SHORTEST_GAP
+        is_importing = job.kind == "callable"
         try:
-            tree.leader, started = start()
+            tree.leader, started = start(job)
+            threads = ThreadWatch(tree, forked=forked)
             while not limit and tree.code is None:
                 self._sleep(gap)
                 tree.reap()
                 elapsed, sampling = time.perf_counter() - started, time.process_time()
                 # The last check comes after the exit, so it sees all that the program did.
-                tree.sample()
+                tree.sample_memory(members := tree.alive())
+                if is_importing and Path(job.folder, STARTED).exists():
+                    is_importing, allowed = False, elapsed + job.seconds
+                    threads = ThreadWatch(tree, forked=forked)
+                elif job.watch_threads:
+                    threads.sample(members)
+                disk_full = disk_full or _is_disk_full(job.folder)
                 peak = max(tree.peak_mib, tree.largest_kib / 1024 if adopt_orphans() else 0)
                 if peak > job.memory_mib:
                     limit = "memory"
@@ -117,8 +147,22 @@ class Supervisor:
         finally:
             tree.end()
         cpu, code = tree.cpu_seconds, tree.code or 0
-        lost = seconds_lost_to_load(before, read_core_times(), cpu, job.threads)
-        disturbed = lost > max(_DISTURBING_SECONDS, _DISTURBING_SHARE * elapsed)
-        if (job.kind, code) in (("built-in", _OVER_LIMIT), ("callable", -signal.SIGALRM)):
-            limit = limit or "timeout"
-        return Exit(limit, code, elapsed, cpu, peak, tree.together_mib, disturbed)
+        lost = seconds_lost_to_load(cores_before, read_core_times(), cpu, job.threads)
+        note = "" if tree.is_sum_exact else _INEXACT_SUM
+        if not limit and job.kind == "built-in" and code == _OVER_LIMIT:
+            limit = "timeout"
+        elif not limit and code and _kills_for_memory() > kills_before:
+            limit, note = "memory", "the system killed it for lack of memory"
+        return Exit(
+            stopped=limit,
+            code=code,
+            seconds=elapsed,
+            cpu_seconds=cpu,
+            peak_mib=peak,
+            together_mib=tree.together_mib,
+            disturbed=lost > max(_DISTURBING_SECONDS, _DISTURBING_SHARE * elapsed),
+            asleep_seconds=threads.asleep_seconds,
+            parallel=threads.is_parallel(cpu),
+            disk_full=disk_full,
+            note=note,
+        )

@@ -1,0 +1,108 @@
+"""Collects a run's status, metrics and answer from what it left in its job's folder."""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hausp_bench.measuring.command_miners import extract_metrics
+from hausp_bench.measuring.digest import Digest, digest_patterns, digest_top
+from hausp_bench.measuring.host.messages import LOG, OUTPUT, STATS, Exit
+from hausp_bench.study.metrics import METRICS
+from hausp_bench.study.miners import MinerConfig
+from hausp_bench.study.points import TOP_K, Point
+from hausp_bench.study.runs import Answer, Status
+from hausp_bench.study.storage import sha256
+
+_TAIL_BYTES = 2**20
+_ERROR_WORD = re.compile(r"error|exception|panic|fatal", re.IGNORECASE)
+_LINES_OF_A_TRACE = 1100  # Java prints up to 1,024 frames.
+
+
+@dataclass
+class Collected:
+    status: Status = Status.OK
+    metrics: dict[str, float] = field(default_factory=dict)
+    digest: str = ""
+    answer: Answer = Answer.UNCHECKED
+    #: Why it failed, or warnings.
+    notes: list[str] = field(default_factory=list)
+
+
+def log_tail(folder: Path) -> str:
+    if not (log := folder / LOG).is_file():
+        return ""
+    with log.open("rb") as file:
+        file.seek(max(0, log.stat().st_size - _TAIL_BYTES))
+        return file.read().decode(errors="replace")
+
+
+def cause_of_crash(code: int, printed: str) -> str:
+    """The last line that names an error, and the last of all. A trace's frames are indented."""
+    lines = printed.strip().splitlines()[-_LINES_OF_A_TRACE:]
+    lines = [line for line in lines if line[:1].strip()] or lines
+    errors = [line for line in lines if _ERROR_WORD.search(line)]
+    how = f"exit code {code}" if code > 0 else f"signal {-code}"
+    return ": ".join([how, *dict.fromkeys(line.strip() for line in errors[-1:] + lines[-1:])])
+
+
+class Collector:
+    def __init__(self) -> None:
+        self._digests: dict[object, Digest] = {}
+
+    def collect(self, point: Point, miner: MinerConfig, folder: Path, ended: Exit) -> Collected:
+        found = Collected(
+            Status(ended.stopped or Status.OK), notes=[ended.note] if ended.note else []
+        )
+        if ended.stopped:
+            return found
+        if ended.code:
+            return Collected(Status.CRASH, notes=[cause_of_crash(ended.code, log_tail(folder))])
+        try:
+            self._add_metrics(found, miner, folder, ended)
+            self._add_answer(found, point, miner, folder)
+        except (OSError, ValueError) as error:
+            return Collected(Status.CRASH, notes=[str(error)])
+        return found
+
+    def _add_metrics(self, found: Collected, miner: MinerConfig, folder: Path, ended: Exit) -> None:
+        if not miner.command:
+            stats = json.loads((folder / STATS).read_bytes())
+            if ended.together_mib and (before := stats.get("together_mib")):
+                stats["peak_mib"] = max(stats["peak_mib"], ended.together_mib - before)
+            found.metrics = {name: stats[name] for name in METRICS if name in stats}
+            return
+        found.metrics = {name: getattr(ended, name) for name in METRICS if name in Exit._fields}
+        if miner.extract:
+            printed = (folder / LOG).read_text("utf-8", errors="replace")
+            most_seconds = max(ended.seconds, ended.cpu_seconds)
+            extracted, warnings = extract_metrics(miner.extract, printed, most_seconds)
+            found.metrics |= extracted
+            found.notes += warnings
+
+    def _digest(self, path: Path, point: Point, miner: MinerConfig) -> Digest:
+        """Repeats mostly write the same bytes, which are far quicker to hash than to parse."""
+        k, average = point.parameter(TOP_K), miner.measure == "average"
+        key = sha256(path), k, average
+        if key not in self._digests:
+            self._digests[key] = (
+                digest_top(path, int(k), average=average) if k else digest_patterns(path)
+            )
+        return self._digests[key]
+
+    def _add_answer(self, found: Collected, point: Point, miner: MinerConfig, folder: Path) -> None:
+        output, count = folder / OUTPUT, found.metrics.get("patterns")
+        digest = self._digest(output if output.is_file() else folder / LOG, point, miner)
+        is_empty = output.is_file() and not output.stat().st_size
+        if digest.patterns:
+            found.metrics["mean_pattern_length"] = digest.total_length / digest.patterns
+            found.metrics["max_pattern_length"] = digest.max_length
+        if digest.patterns or (is_empty and not count):
+            found.metrics["patterns"], found.digest = digest.patterns, digest.text
+        elif count is None and output.is_file():
+            raise ValueError("no line of {output} has #UTIL:, and there is no extract.patterns")
+        elif count is None and "output" in miner.placeholders:
+            found.answer = Answer.DIFFERS
+            found.notes.append("it wrote no {output}, and gave no count")
