@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import csv
+import gc
 import io
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -35,6 +37,7 @@ REQUIRED = COLUMNS[: COLUMNS.index("answer")]
 #: Each of these lists the names of further columns.
 _NESTED = ("parameters", "extracted")
 _TEXT = {name for name, field in Run.model_fields.items() if field.annotation is str}
+_DECIMAL_COMMA = re.compile(r"-?\d*,\d+([eE][+-]?\d+|\s*%)?")
 
 
 def _cell(value: object) -> object:
@@ -49,27 +52,32 @@ def write_runs(runs: Iterable[Run], path: Path) -> None:
     save_text(path, as_csv(header, ([_cell(row.get(name)) for name in header] for row in rows)))
 
 
+@lru_cache(maxsize=4096)
+def _text(cell: str) -> str:
+    """Most cells repeat. Cached, they are also held only once."""
+    return cell.strip().removeprefix("'")
+
+
+def _with_decimal_point(text: str) -> str:
+    return text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text
+
+
 def _run(header: Sequence[str], cells: Sequence[str], decimal_comma: bool) -> Run:
     if len(cells) != len(header):
         raise InputError(f"{len(cells)} fields, where the header has {len(header)}")
-    row = {name: cell.strip().removeprefix("'") for name, cell in zip(header, cells, strict=True)}
-
-    def number(text: str) -> str:
-        is_number = re.fullmatch(r"-?\d*,\d+([eE][+-]?\d+|\s*%)?", text)
-        return text.replace(",", ".") if decimal_comma and is_number else text
-
-    given: dict[str, object] = {
-        name: row[name] if name in _TEXT else number(row[name]) for name in COLUMNS if row.get(name)
-    }
+    row = dict(zip(header, map(_text, cells), strict=True))
+    if decimal_comma:
+        row |= {name: _with_decimal_point(row[name]) for name in row.keys() - _TEXT}
     if (version := row.get("format", "")).isdecimal() and int(version) > FORMAT:
         raise InputError(
             f"this is format {version}, and this release reads {FORMAT}; upgrade hausp"
         )
+    given: dict[str, object] = {name: cell for name in COLUMNS if (cell := row.get(name))}
     for key in _NESTED:
-        names = row.get(key, "").split()
-        if missing := [name for name in names if not row.get(name.lower())]:
-            raise InputError(f"{key} names {missing[0]!r}, which has no value here")
-        given[key] = {name: number(row[name.lower()]) for name in names}
+        given[key] = values = {name: row.get(name.lower()) for name in row.get(key, "").split()}
+        for name, value in values.items():
+            if not value:
+                raise InputError(f"{key} names {name!r}, which has no value here")
     if row.get("pairing") and not row.get("round"):  # Format 1 paired its rows by their repeat.
         given["round"] = f"{row['pairing']}-{row['repeat']}"
     try:
@@ -84,6 +92,7 @@ def read_runs(path: Path) -> list[Run]:
     delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     lines = (cells for cells in reader if "".join(cells).strip())
+    gc.disable()  # Runs hold no cycles, and looking for some would take a third of the time.
     try:
         header = [name.strip().lower() for name in next(lines, [])]
         if missing := [name for name in REQUIRED if name not in header]:
@@ -91,3 +100,5 @@ def read_runs(path: Path) -> list[Run]:
         return [_run(header, cells, delimiter != ",") for cells in lines]
     except (InputError, csv.Error) as error:
         raise InputError(f"{path}, line {max(reader.line_num, 1)}: {error}") from None
+    finally:
+        gc.enable()
