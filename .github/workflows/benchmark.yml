@@ -17,9 +17,11 @@ jobs:
         with:
           python-version: "3.11"
       - run: make .venv/.ready
-      - name: Measure the base and the pull request in turns
+      - name: Measure the base and the pull request
         shell: bash # Named, it runs with pipefail, so a regression fails the job.
-        run: .venv/bin/hausp-bench revisions HEAD^1 HEAD --markdown | tee -a "$GITHUB_STEP_SUMMARY"
+        run: |
+          .venv/bin/hausp-bench revisions HEAD^1 HEAD --ratio 1.03 --markdown |
+            tee -a "$GITHUB_STEP_SUMMARY"
       - uses: actions/upload-artifact@v7
         if: always()
         with:

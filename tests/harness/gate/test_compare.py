@@ -6,10 +6,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from hausp import InputError
 from hausp_bench.analysis.runs_csv import REQUIRED, write_runs
-from hausp_bench.gate.command import Tolerances
 from hausp_bench.gate.compare import compare
-from samples import BENCH, made_up_runs, run
+from hausp_bench.gate.tolerances import Tolerances
+from hausp_bench.study.metrics import SECONDS
+from samples import BENCH, made_up_runs, run, write_config
 
 POINTS = [{"dataset": d, "miner": m} for d in ("A", "B", "C") for m in ("surplus", "hausp-pg")]
 
@@ -101,6 +103,83 @@ def test_measuring_in_turns_cancels_drift():
     assert regressions(*in_turns) == ["slower"] * 2
 
 
+def paced(speed, pacer="1", **change):
+    runs = table(**change)
+    return [r.but(seconds=r.seconds / speed, pace=500 * speed, pacer=pacer) for r in runs]
+
+
+def test_a_stored_table_is_compared_by_pace():
+    assert not compare(paced(1), paced(0.7), Tolerances(ratio=1.02)).regressions
+    assert regressions(paced(1), paced(1.4, seconds=1.05), ratio=1.02) == ["slower"]
+
+
+@pytest.mark.parametrize("base", [table(), paced(1, pacer="0")], ids=["alone", "another pacer"])
+def test_without_a_common_pacer_raw_times_are_compared_and_the_reader_is_told(base):
+    comparison = compare(base, paced(0.5), Tolerances())
+    assert comparison.lines[0].changes[SECONDS].ratio == pytest.approx(2)
+    assert comparison.notes[-1].startswith("Points not paced alike")
+
+
+def test_a_slowdown_under_the_floor_is_pointed_out():
+    comparison = compare(table(seconds=0.002), table(seconds=0.004), Tolerances())
+    assert comparison.lines[0].remarks == ["slower, but by under 0.005 s"]
+
+
+@pytest.mark.parametrize("status", ["crash", "timeout"])
+def test_if_nothing_finished_on_both_sides_it_cannot_compare(status):
+    failed = changed(table(1), status=status)
+    for new in (table(), failed):
+        with pytest.raises(InputError, match=f"no point finished on both sides.*base.*{status}"):
+            compare(failed, new, Tolerances())
+    assert regressions(table(), failed) == [f"new failure ({status})"] * 2
+    notes = compare(table(status=status), table(), Tolerances()).notes
+    assert "Points not timed, because a side failed: 1." in notes
+
+
+def with_joins(joins, wobble=0.0, repeats=5):
+    runs = made_up_runs(POINTS[:1], repeats)
+    return [run.but(extracted={"joins": joins * (1 + wobble * run.repeat)}) for run in runs]
+
+
+@pytest.mark.parametrize(
+    ("base", "new", "if_lower_is_better", "if_higher_is"),
+    [
+        (with_joins(100), with_joins(100), [], []),
+        (with_joins(100), with_joins(101), ["higher joins"], []),
+        (with_joins(0, repeats=1), with_joins(-1, repeats=1), [], ["lower joins"]),
+        (with_joins(100, 0.01), with_joins(101, 0.01), [], []),
+        (with_joins(100, 0.01), with_joins(130, 0.01), ["higher joins"], []),
+        (with_joins(100, 0.01), with_joins(70, 0.01), [], ["lower joins"]),
+        (with_joins(1.5, repeats=1), with_joins(1.6, repeats=1), [], []),
+        (with_joins(100), table(), ["joins missing"], ["joins missing"]),
+        (table(), with_joins(100), [], []),
+    ],
+)
+def test_an_extracted_metric_is_judged_on_request(base, new, if_lower_is_better, if_higher_is):
+    assert not regressions(base, new)
+    assert regressions(base, new, lower_is_better=["joins"]) == if_lower_is_better
+    assert regressions(base, new, higher_is_better=["joins"]) == if_higher_is
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("join", "did you mean.*joins"), ("mine_seconds", "no run reports"), ("joins", "negative")],
+)
+def test_a_metric_that_cannot_be_judged_is_refused(name, message):
+    with pytest.raises(InputError, match=message):
+        regressions(with_joins(-1, 0.1), with_joins(-1, 0.1), lower_is_better=[name])
+
+
+@pytest.mark.slow
+def test_a_derived_metric_is_taken_from_the_config(folder):
+    metrics = {"hit_rate": "patterns / candidates"}
+    write_config({"A": {"path": "absent.txt", "xi": "1%"}}, metrics=metrics)
+    write_runs(table(candidates=90), Path("base.csv"))
+    write_runs(table(), Path("new.csv"))
+    done = run(BENCH, "compare", "base.csv", "new.csv", "--higher-is-better", "hit_rate")
+    assert (done.returncode, "REGRESSION: lower hit_rate" in done.stdout) == (1, True)
+
+
 def test_a_slower_miner_shows_through_three_noisy_repeats():
     rng = random.Random(0)
     base, new = (noisy(40, 3, rng, 0.2, seconds) for seconds in (1, 1.3))
@@ -133,4 +212,4 @@ def test_exit_codes_and_markdown(folder):
         run(BENCH, "compare", "base.csv", f"{n}.csv", "--markdown") for n in (*tables, "absent")
     ]
     assert [each.returncode for each in done] == [0, 0, 1, 2, 2, 2, 2]
-    assert "| A at 1%, surplus | REGRESSION: slower | 1.0000 | 2.0000 | 2.00 |" in done[2].stdout
+    assert "| A at 1%, surplus | REGRESSION: slower | 1.0000 | 2.0000 | 2.000 |" in done[2].stdout

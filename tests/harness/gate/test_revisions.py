@@ -1,19 +1,17 @@
 """`hausp-bench revisions` on made-up repositories."""
 
+import re
 import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
+import yaml
 
 from hausp_bench.analysis.runs_csv import read_runs
+from hausp_bench.commands.cli import build_parser
+from hausp_bench.gate.tolerances import Tolerances
+from repositories import commit_all, git
 from samples import BENCH, ROOT, STAND_IN, run, write_config
-
-
-def commit_all():
-    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
-    for command in (["init", "-q"], ["add", "."], ["commit", "-qm", "base"]):
-        subprocess.run([*git, *command], check=True)
 
 
 @pytest.mark.slow
@@ -58,3 +56,64 @@ def test_a_studys_own_miner_is_built_on_each_side(folder, save, monkeypatch):
     )
     done = run(BENCH, "revisions", "HEAD")
     assert (done.returncode, "crashes on both sides" in done.stderr) == (2, True)
+
+
+def study_of_a_script(save, **miner):
+    """`code/miner.sh` says how long it took, so that no test depends on the machine's load."""
+    extract = {"seconds": r"took (\S+)"}
+    miner = {"command": "sh code/miner.sh", "extract": extract, **miner}
+    write_config({"D": {"stand_in": STAND_IN, "xi": "2%"}}, ["m"], miners={"m": miner}, repeats=3)
+    save("data\nresults\n.snakemake\n", ".gitignore")
+    Path("code").mkdir()
+
+
+@pytest.mark.slow
+def test_a_miner_that_is_left_out_of_archives_is_still_compared(folder, save):
+    study_of_a_script(save)
+    save("code export-ignore\n", ".gitattributes")
+    commit_all()
+    save("echo took 1", "code/miner.sh")
+    done = run(BENCH, "revisions", "HEAD")
+    assert (done.returncode, "no point finished on both sides" in done.stderr) == (2, True)
+    commit_all()
+    save("echo took 7", "code/miner.sh")
+    done = run(BENCH, "revisions", "HEAD")
+    assert (done.returncode, "REGRESSION: slower" in done.stdout) == (1, True)
+
+
+@pytest.mark.slow
+def test_git_bisect_finds_the_slow_commit_among_those_that_do_not_build_or_run(folder, save):
+    study_of_a_script(save, build="sh -n code/miner.sh")
+    fast, slow, unbuilt, crashing = "echo took 1", "echo took 2", "echo (", "exit 1"
+    commits = []
+    for script in (fast, unbuilt, crashing, unbuilt, fast, slow, slow):
+        save(f"{script}\n# version {len(commits)}\n", "code/miner.sh")
+        commits.append(commit_all())
+    for revision, usual in ((commits[1], 2), (commits[2], 1)):
+        assert run(BENCH, "revisions", commits[0], revision).returncode == usual
+        assert run(BENCH, "revisions", commits[0], revision, "--bisect").returncode == 125
+    git("bisect", "start", "HEAD", commits[0])
+    git("bisect", "run", *BENCH, "revisions", commits[0], "HEAD", "--bisect")
+    assert git("rev-parse", "refs/bisect/bad") == commits[5]
+    assert "git bisect skip" in git("bisect", "log")
+
+
+@pytest.mark.slow
+def test_a_change_that_only_adds_waiting_is_caught(folder, save):
+    function = "import time\ndef mine(path, xi):\n    sum(range(10**6))\n    {}\n    return []\n"
+    miner = {"callable": "miner.py:mine", "exact": False}
+    write_config({"D": {"stand_in": STAND_IN, "xi": "2%"}}, ["m"], miners={"m": miner}, repeats=8)
+    save(function.format("pass"), "miner.py")
+    commit_all()
+    save(function.format("time.sleep(0.5)"), "miner.py")
+    done = run(BENCH, "revisions", "HEAD")
+    assert (done.returncode, "REGRESSION: slower" in done.stdout) == (1, True)
+
+
+@pytest.mark.parametrize("folder", [".github", "workflow/resources/blank/dot-github"])
+def test_the_shipped_workflows_need_nothing_that_a_fork_lacks(folder):
+    text = (ROOT / folder / "workflows/benchmark.yml").read_text()
+    assert not re.search(r"\b(vars|secrets)\.", text)
+    [step] = [s for s in yaml.safe_load(text)["jobs"]["compare"]["steps"] if "shell" in s]
+    words = step["run"].partition("|")[0].split()
+    assert build_parser().parse_args(words[1:]).ratio < Tolerances().ratio

@@ -4,25 +4,20 @@ from __future__ import annotations
 
 import argparse
 import math
+import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
-from hausp_bench.study.metrics import PEAK_MIB, SECONDS, Metric
+from hausp import InputError
+from hausp_bench.gate.tolerances import Tolerances
+from hausp_bench.study.metrics import METRICS
 
+if TYPE_CHECKING:
+    from hausp_bench.gate.compare import Comparison
 
-class Tolerances(NamedTuple):
-    """How much worse a time or a peak may get before it is a regression."""
-
-    ratio: float = 1.15
-    min_seconds: float = SECONDS.floor
-    min_mib: float = PEAK_MIB.floor
-    counts_only: bool = False
-
-    def floor(self, metric: Metric) -> float:
-        """The largest rise that is ignored, whatever its ratio."""
-        by_unit = {SECONDS.unit: self.min_seconds, PEAK_MIB.unit: self.min_mib}
-        return by_unit.get(metric.unit, metric.floor)
+#: The exit code by which `git bisect run` is told that a commit cannot be tested.
+_SKIP = 125
 
 
 def _at_least(least: float) -> Callable[[str], float]:
@@ -34,22 +29,51 @@ def _at_least(least: float) -> Callable[[str], float]:
     return number
 
 
-def _compare(arguments: argparse.Namespace) -> int:
-    from hausp_bench.analysis.runs_csv import read_runs
-    from hausp_bench.gate.compare import compare, show
-
+def _tolerances(arguments: argparse.Namespace) -> Tolerances:
     tolerances = Tolerances(*(getattr(arguments, name) for name in Tolerances._fields))
-    comparison = compare(read_runs(arguments.base), read_runs(arguments.new), tolerances)
+    for name in set(tolerances.lower_is_better) & set(tolerances.higher_is_better):
+        raise InputError(f"{name!r} cannot be better both when lower and when higher")
+    return tolerances
+
+
+def _report(comparison: Comparison, arguments: argparse.Namespace) -> int:
+    from hausp_bench.gate.compare import show
+
     print(show(comparison, markdown=arguments.markdown))
     return 1 if comparison.regressions else 0
 
 
-def _revisions(arguments: argparse.Namespace) -> int:
-    from hausp_bench.gate.revisions import measure_revisions
+def _compare(arguments: argparse.Namespace) -> int:
+    from hausp_bench.analysis.runs_csv import read_runs
+    from hausp_bench.gate.compare import compare
 
-    tables = measure_revisions(arguments.base, arguments.new, arguments.preset)
-    arguments.base, arguments.new = tables
-    return _compare(arguments)
+    tolerances = _tolerances(arguments)
+    base, new, derived = read_runs(arguments.base), read_runs(arguments.new), {}
+    if tolerances.named.difference(METRICS, *(run.extracted for run in (*base, *new))):
+        from hausp_bench.study.load import load_study
+        from hausp_bench.study.paths import CONFIG
+        from hausp_bench.study.yaml_files import DEFAULT_PRESET
+
+        derived = load_study(DEFAULT_PRESET).metrics if CONFIG.exists() else {}
+    return _report(compare(base, new, tolerances, derived), arguments)
+
+
+def _revisions(arguments: argparse.Namespace) -> int:
+    from hausp_bench.gate.revisions import compare_revisions
+
+    tolerances = _tolerances(arguments)
+    try:
+        comparison = compare_revisions(arguments.base, arguments.new, arguments.preset, tolerances)
+    except (InputError, OSError) as error:
+        if not arguments.bisect:
+            raise
+        print(f"skipped: {error}", file=sys.stderr)
+        return _SKIP
+    code = _report(comparison, arguments)
+    if arguments.bisect and any(line.broke for line in comparison.lines):
+        print("skipped: a miner crashes in this revision", file=sys.stderr)
+        return _SKIP
+    return code
 
 
 def _add_options(parser: argparse.ArgumentParser) -> None:
@@ -63,6 +87,9 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
         default = getattr(usual, flag.replace("-", "_"))
         options = {"type": _at_least(least), "default": default, "metavar": "X"}
         add(f"--{flag}", help=f"{text} (default: {default})", **options)
+    for way in ("lower", "higher"):
+        text = f"also judge this metric, of which {way} values are better; may be repeated"
+        add(f"--{way}-is-better", action="append", default=[], metavar="METRIC", help=text)
     add("--counts-only", action="store_true", help="show time and memory, but do not judge them")
     add("--markdown", action="store_true", help="print the tables as Markdown")
 
@@ -78,4 +105,9 @@ def add_gate_commands(command: Callable[..., argparse.ArgumentParser]) -> None:
     revisions.add_argument("--preset", help="default: none, or gate in hausp's own checkout")
     revisions.add_argument("base", metavar="BASE")
     revisions.add_argument("new", metavar="NEW", nargs="?", help="default: the working tree")
+    revisions.add_argument(
+        "--bisect",
+        action="store_true",
+        help=f"for `git bisect run`: exit with {_SKIP} where a revision does not build or run",
+    )
     _add_options(revisions)

@@ -1,26 +1,22 @@
 """Estimates from the logarithms of repeated runs.
 
 Noise multiplies a time, and now and then by a lot. So a typical value is the mean of the
-logarithms without their highest and lowest fifth, which is as robust as it needs to be and settles
-sooner than the median. Its error comes from the winsorized variance (Tukey and McLaughlin; Yuen).
+logarithms without about their highest and lowest fifth, which is as robust as it needs to be and
+settles sooner than the median. Its error comes from the winsorized variance (Tukey and McLaughlin;
+Yuen). Fewer than eight runs are all kept: what trimming left of them would say little of the noise.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import NamedTuple, TypeAlias
 
-import numpy as np
 from scipy import special
 
 CONFIDENCE = 0.95
 #: With fewer rounds in common, two series are compared as if they had none.
 FEWEST_PAIRS = 3
-_TRIMMED = 0.2
-_PASSES = 12
-#: A run further than this from its usual logarithm says no more about the machine than one at it.
-_LARGEST_DRIFT = 0.4
 
 #: The logarithms of one point's values, by the round that each was measured in.
 Series: TypeAlias = Mapping[str, float]
@@ -41,7 +37,7 @@ class Estimate(NamedTuple):
         return math.isfinite(self.high - self.low)
 
     def is_within(self, precision: float) -> bool:
-        return self.high <= self.value * (1 + precision)
+        return self.high <= self.value * (1 + precision + 1e-9)
 
 
 class Mean(NamedTuple):
@@ -67,7 +63,7 @@ class Mean(NamedTuple):
 
 def trimmed_mean(values: Iterable[float]) -> Mean:
     ordered = sorted(values)
-    cut = int(_TRIMMED * len(ordered))
+    cut = max(0, len(ordered) - 3) // 5
     kept = ordered[cut : len(ordered) - cut]
     if len(kept) < 2:
         return Mean(*kept)
@@ -94,15 +90,19 @@ def average(means: Sequence[Mean]) -> Mean:
     return weighted_sum(means, [1 / len(means) for _ in means])
 
 
-def are_paired(first: Series, second: Series) -> bool:
-    return len(first.keys() & second.keys()) >= FEWEST_PAIRS
+def shared_rounds(first: Set[str], second: Set[str]) -> Set[str]:
+    """None, if they are too few to compare by."""
+    shared = first & second
+    return shared if len(shared) >= FEWEST_PAIRS else set()
+
+
+def independent_difference(first: Mean, second: Mean) -> Mean:
+    return weighted_sum([first, second], [1, -1])
 
 
 def difference(first: Series, second: Series) -> Mean:
-    """First less second: round by round, which cancels the drift, if they share enough rounds."""
-    if are_paired(first, second):
-        return trimmed_mean(first[key] - second[key] for key in first.keys() & second.keys())
-    return weighted_sum([trimmed_mean(first.values()), trimmed_mean(second.values())], [1, -1])
+    """First less second, round by round, which cancels the noise that a round's runs share."""
+    return trimmed_mean(first[key] - second[key] for key in first.keys() & second.keys())
 
 
 def slope(x: Sequence[float], means: Sequence[Mean]) -> Mean:
@@ -119,24 +119,3 @@ def significant(p_values: Sequence[float], alpha: float) -> list[bool]:
             break
         passed[index] = True
     return passed
-
-
-def without_drift(points: Sequence[Series]) -> list[Series]:
-    """Each run, less the mean amount by which the *other* runs of its round were slow.
-
-    A run never corrects itself, so its own noise stays whole and the intervals stay honest. The
-    mean is over one more run than there are others: few others correct little, and none nothing.
-    Levels and drifts are fitted in turn, as points that sit out rounds see different drifts.
-    """
-    rounds: dict[str, int] = {}
-    column = np.array([rounds.setdefault(key, len(rounds)) for own in points for key in own], int)
-    row = np.repeat(np.arange(len(points)), [len(own) for own in points])
-    logs = np.array([value for own in points for value in own.values()], float)
-    company, runs = np.bincount(column)[column], np.bincount(row)[row]
-    drift = np.zeros(len(logs))
-    for _ in range(_PASSES if len(logs) else 0):
-        level = np.bincount(row, logs - drift)[row] / runs
-        slow = np.clip(logs - level, -_LARGEST_DRIFT, _LARGEST_DRIFT)
-        drift = (np.bincount(column, slow)[column] - slow) / company
-    steady = iter((logs - drift).tolist())
-    return [{key: next(steady) for key in own} for own in points]

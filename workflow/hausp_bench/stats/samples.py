@@ -1,60 +1,87 @@
-"""All the runs of one point, and what can be estimated from them."""
+"""All the runs of one point, and what can be estimated from them.
+
+A paced run's times are stored raw. Here they become seconds of its machine at its usual speed: the
+raw time, times the run's pace, over the median pace of the table.
+"""
 
 from __future__ import annotations
 
 import math
 import statistics
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeAlias
 
 from hausp_bench.stats.estimates import (
     CONFIDENCE,
     Estimate,
     Mean,
     Series,
-    are_paired,
     average,
     difference,
+    independent_difference,
+    shared_rounds,
     slope,
     trimmed_mean,
-    without_drift,
 )
-from hausp_bench.study.metrics import SECONDS, metric_named
+from hausp_bench.stats.stopping import after_stopping
+from hausp_bench.study.metrics import SECONDS, Formula, metric_named
 from hausp_bench.study.points import Point
 from hausp_bench.study.runs import STAND_IN, Answer, Run, Status
 
 #: Of data, for an estimate of growth.
 FEWEST_SIZES = 3
 
+#: By machine and pacer, as the paces of any others mean something else.
+UsualPaces: TypeAlias = Mapping[tuple[str, str], float]
+
+
+def usual_paces(runs: Iterable[Run]) -> UsualPaces:
+    paces = defaultdict(list)
+    for run in runs:
+        if run.pace:
+            paces[run.machine, run.pacer].append(run.pace)
+    return {key: statistics.median(own) for key, own in paces.items()}
+
 
 @dataclass(frozen=True)
 class Sample:
     runs: tuple[Run, ...]
-    #: The logarithms of `seconds`, with the drift of their rounds taken out.
-    steady: Series
+    #: Without them, its times are raw.
+    paces: UsualPaces = field(default_factory=dict)
+    #: The metrics that the config derives from others.
+    derived: Mapping[str, Formula] = field(default_factory=dict)
 
     @property
     def first(self) -> Run:
         """For what all the runs share, such as `provenance` and `sequences`."""
         return self.runs[0]
 
-    @property
+    @cached_property
     def point(self) -> Point:
         return self.first.point
 
-    @property
+    @cached_property
     def finished(self) -> list[Run]:
         return [run for run in self.runs if run.status == Status.OK]
 
-    @property
+    @cached_property
     def failure(self) -> Status | None:
         """How the point failed, if any of its runs did."""
         return next((run.status for run in self.runs if run.status != Status.OK), None)
 
-    @property
+    @cached_property
     def answer(self) -> Answer:
         seen = {run.answer for run in self.runs}
         return next(a for a in (Answer.DIFFERS, Answer.AGREES, Answer.UNCHECKED) if a in seen)
+
+    @cached_property
+    def pacer(self) -> tuple[str, str] | None:
+        """The machine and the pacer, if the same ones paced every run that finished."""
+        seen = {(run.machine, run.pacer) if run.pace else None for run in self.finished}
+        return seen.pop() if len(seen) == 1 else None
 
     @property
     def stand_in(self) -> bool:
@@ -65,16 +92,26 @@ class Sample:
         """How many runs were kept although other load slowed them."""
         return sum(run.disturbed for run in self.runs)
 
-    @property
+    @cached_property
     def imprecise(self) -> bool:
         """Whether its time missed the precision that was asked for."""
         wanted = self.first.precision
-        return bool(
-            wanted and not self.failure and not self.typical(SECONDS.name).is_within(wanted)
-        )
+        return bool(wanted and not (self.failure or self.typical(SECONDS.name).is_within(wanted)))
+
+    @cached_property
+    def raw(self) -> Sample:
+        return Sample(self.runs, {}, self.derived)
+
+    def _value(self, run: Run, metric: str) -> float | None:
+        if metric in self.derived:
+            return self.derived[metric].evaluate(lambda name: self._value(run, name))
+        value = run.metric(metric)
+        if value and run.pace and metric_named(metric).paced:
+            return value * (run.pace / self.paces.get((run.machine, run.pacer), run.pace))
+        return value
 
     def values(self, metric: str) -> list[float]:
-        return [value for run in self.finished if (value := run.metric(metric)) is not None]
+        return [value for run in self.finished if (value := self._value(run, metric)) is not None]
 
     def median(self, metric: str) -> float:
         return statistics.median(self.values(metric) or [math.nan])
@@ -85,39 +122,67 @@ class Sample:
         return {
             run.round or str(id(run)): math.log(max(value, least))
             for run in self.finished
-            if (value := run.metric(metric)) is not None
+            if (value := self._value(run, metric)) is not None
         }
 
+    def stopped_at(self, metric: str) -> float | None:
+        """The precision at which its runs could stop, if that bears on the metric."""
+        return self.first.precision if metric_named(metric).paced else None
+
     def mean_log(self, metric: str) -> Mean:
-        return trimmed_mean((self.steady if metric == SECONDS.name else self.logs(metric)).values())
+        logs = self.logs(metric)
+        return after_stopping(trimmed_mean(logs.values()), len(logs), self.stopped_at(metric))
 
     def typical(self, metric: str, confidence: float = CONFIDENCE) -> Estimate:
         """The value to show. One that never varied, as a count, has an interval of no width."""
-        values = self.values(metric)
-        if len(set(values)) == 1 and (len(values) > 1 or metric_named(metric).exact):
+        values, kind = self.values(metric), metric_named(metric)
+        if len(set(values)) == 1 and (len(values) > 1 or kind.exact):
             return Estimate(values[0], values[0], values[0])
-        if values and min(values) <= 0 and not metric_named(metric).resolution:
+        if values and min(values) <= 0 and not kind.resolution:
             return trimmed_mean(values).interval(confidence)
         return self.mean_log(metric).interval(confidence).exp()
 
 
-def samples_of(points: Iterable[Sequence[Run]]) -> list[Sample]:
-    """Give it all the points that shared rounds, so that their drift can be seen."""
-    plain = [Sample(tuple(runs), {}) for runs in points]
-    steady = without_drift([sample.logs(SECONDS.name) for sample in plain])
-    return [replace(sample, steady=own) for sample, own in zip(plain, steady, strict=True)]
-
-
-def by_point(runs: Iterable[Run]) -> dict[Point, Sample]:
-    groups: dict[Point, list[Run]] = {}
+def by_point(
+    runs: Iterable[Run],
+    derived: Mapping[str, Formula] | None = None,
+    paces: UsualPaces | None = None,
+) -> dict[Point, Sample]:
+    """`paces` are those of these runs, unless they are to be compared with others."""
+    runs, groups = list(runs), defaultdict(list)
     for run in runs:
-        groups.setdefault(run.point, []).append(run)
-    return dict(zip(groups, samples_of(groups.values()), strict=True))
+        groups[run.point].append(run)
+    paces = usual_paces(runs) if paces is None else paces
+    return {point: Sample(tuple(own), paces, derived or {}) for point, own in groups.items()}
+
+
+def _paced_alike(first: Sample, second: Sample) -> bool:
+    return first.pacer is not None and first.pacer == second.pacer
 
 
 def in_turns(first: Sample, second: Sample) -> bool:
-    """If not, their ratio has the drift between their rounds in it, and its interval does not."""
-    return are_paired(first.logs(SECONDS.name), second.logs(SECONDS.name))
+    """Whether the machine's changing speed is out of their ratio: by their pace, or their rounds.
+
+    If not, the ratio has the change between their times of day in it, and its interval does not.
+    """
+    rounds = ({run.round for run in side.finished} - {""} for side in (first, second))
+    return _paced_alike(first, second) or bool(shared_rounds(*rounds))
+
+
+def log_ratio(first: Sample, second: Sample, metric: str) -> Mean:
+    """Of first over second.
+
+    Two versions of a point are compared round by round, as they ran at once. Other paced points
+    need not be neighbours in time, so all their runs count. If only one is paced, the raw times of
+    a round are compared: correcting one of them would undo what sharing the round had cancelled.
+    """
+    if not _paced_alike(first, second):
+        first, second = first.raw, second.raw
+    if first.point == second.point or not _paced_alike(first, second):
+        own, other = first.logs(metric), second.logs(metric)
+        if rounds := shared_rounds(own.keys(), other.keys()):
+            return after_stopping(difference(own, other), len(rounds), first.stopped_at(metric))
+    return independent_difference(first.mean_log(metric), second.mean_log(metric))
 
 
 def ratio(
@@ -125,7 +190,7 @@ def ratio(
     metric: str = SECONDS.name,
     confidence: float = CONFIDENCE,
 ) -> Estimate:
-    """The geometric mean of first over second, each pair taken round by round.
+    """The geometric mean of first over second.
 
     A run that hit the time limit counts as having taken just that long, so the ratio is then a
     bound, and the interval is open on that side. Other failures leave their pair out.
@@ -133,21 +198,27 @@ def ratio(
     means, open_above, open_below = [], False, False
     for pair in pairs:
         late = [metric == SECONDS.name and side.failure == Status.TIMEOUT for side in pair]
-        sides = [
-            _at_the_limit(side) if is_late else {} if side.failure else side.logs(metric)
+        known = [
+            side.runs[-1].limit_seconds if is_late else not side.failure and side.values(metric)
             for side, is_late in zip(pair, late, strict=True)
         ]
-        if all(sides) and not all(late):
-            means.append(difference(*sides))
+        if all(known) and not all(late):
+            means.append(_bound(*pair) if any(late) else log_ratio(*pair, metric))
             open_above, open_below = open_above or late[0], open_below or late[1]
     value, low, high = average(means).interval(confidence)
     return Estimate(value, -math.inf if open_below else low, math.inf if open_above else high).exp()
 
 
-def _at_the_limit(sample: Sample) -> Series:
-    """The limit is known exactly, so it is a series without noise."""
-    limit = sample.runs[-1].limit_seconds
-    return dict.fromkeys(("limit", "limit again"), math.log(limit)) if limit else {}
+def _bound(first: Sample, second: Sample) -> Mean:
+    """The logarithm of a ratio of times, one of which is a limit, and so known exactly."""
+
+    def time(side: Sample) -> Mean:
+        limit = side.runs[-1].limit_seconds
+        if side.failure and limit:
+            return Mean(math.log(limit), variance=0, freedom=1)
+        return side.mean_log(SECONDS.name)
+
+    return independent_difference(time(first), time(second))
 
 
 def exponent(samples: Sequence[Sample], metric: str, confidence: float = CONFIDENCE) -> Estimate:
