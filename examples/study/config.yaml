@@ -1,0 +1,60 @@
+# A length curve, bars by dataset, an ablation and a table of counters, on generated data.
+# In this folder: `hausp-bench run`, then `pdflatex paper.tex`.
+version: 2
+title: Four kinds of experiment
+repeats: 5
+
+datasets:
+  Baskets:
+    quest: {sequences: 240, itemsets_per_sequence: 4, items: 400, patterns: 80, pattern_itemsets: 300}
+    xi: [2%]
+  Clicks:
+    quest: {sequences: 2000, items_per_itemset: 1, items_per_pattern_itemset: 1, items: 300, patterns: 100}
+    xi: [1%]
+  Baskets2: {of: Baskets, join: 2, xi: [2%]} # each 2 sequences become one
+  Baskets4: {of: Baskets, join: 4, xi: [2%]}
+  Baskets6: {of: Baskets, join: 6, xi: [2%]}
+
+miners:
+  mine:
+    label: Mine
+    command: python3 miner.py {input} {xi} {output} {drop_items} {by_length}
+    extract: {seconds: 'seconds: (.+)', candidates: 'candidates: (.+)', scans: 'scans: (.+)'}
+
+metrics:
+  hit_rate: 100 * patterns / candidates
+
+experiments:
+  length:
+    title: Longer sequences
+    datasets: [Baskets, Baskets2, Baskets4, Baskets6]
+    miners: [surplus, hausp-pg, simehausm]
+    x: mean_length
+    figures: {length: [seconds]}
+
+  datasets:
+    title: Candidates on each dataset
+    datasets: [Baskets, Baskets4, Clicks]
+    miners: [surplus, hausp-pg, simehausm]
+    x: dataset
+    figures: {bars: [candidates]}
+
+  ablation:
+    title: What each rule saves
+    datasets: [Baskets]
+    miners: [mine]
+    xi: [2%, 3%, 4%]
+    sweep: {drop_items: [on, off], by_length: [on, off]}
+    labels:
+      mine drop_items=on by_length=on: Both rules
+      mine drop_items=on by_length=off: Item rule only
+      mine drop_items=off by_length=on: Length rule only
+      mine drop_items=off by_length=off: Neither
+    figures: {ablation: [seconds, candidates]}
+    tables: {counters: [candidates, scans, hit_rate, mean_pattern_length]}
+
+style:
+  width: 8.5cm
+  font: serif
+  font_size: 8
+  axis_labels: {scans: Scans, hit_rate: Hit rate (%)}
