@@ -57,6 +57,11 @@ $defs:
         minimum: 0
         title: Seed
         type: integer
+      keep_times:
+        default: false
+        description: Write times into the prepared file. A sweep of a parameter that needs them sets this.
+        title: Keep Times
+        type: boolean
       quest:
         anyOf:
         - $ref: '#/$defs/Quest'
@@ -96,11 +101,6 @@ $defs:
         default: null
         description: 'With `of`: make each run of this many consecutive sequences into one.'
         title: Join
-      keep_times:
-        default: false
-        description: Write times into the prepared file. A sweep of a parameter that needs them sets this.
-        title: Keep Times
-        type: boolean
       xi:
         anyOf:
         - type: string
@@ -522,6 +522,11 @@ $defs:
         minimum: 0
         title: Seed
         type: integer
+      keep_times:
+        default: false
+        description: Write times into the prepared file. A sweep of a parameter that needs them sets this.
+        title: Keep Times
+        type: boolean
       about:
         default: ''
         description: How it is related to the real file, in a few words.

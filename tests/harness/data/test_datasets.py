@@ -103,6 +103,35 @@ def test_fractions_are_nested_and_keep_the_order(folder, save, capsys):
     assert "STAND-IN" not in capsys.readouterr().err
 
 
+def test_consecutive_sequences_are_joined(folder, save):
+    save(CONTENT, "d.txt")
+    made = get({"of": "Base", "join": 2}, {"Base": {"path": "d.txt"}})
+    first, second, third = WORKED_EXAMPLE
+    assert sequences() == [first + second, third]
+    assert made.statistics["mean_length"] == 13.5
+
+
+def test_times_and_the_names_of_items_pass_to_what_is_made_of_a_log(folder, save):
+    rows = ["1,2024-01-01,tea,4", "1,2024-01-03,cup,6", "2,2024-01-01,tea,4", "2,2024-03-01,cup,6"]
+    save("\n".join(["customer,date,item,utility", *rows]), "log.csv")
+    timed = {"of": "Log", "keep_times": True}
+    specs = {"Log": {"path": "log.csv"}, "Untimed": {"of": "Log", "copies": 2}}
+    specs |= {"Thrice": timed | {"copies": 3}, "Whole": timed | {"fraction": 1}}
+    made = get_all(specs | {"Priced": timed | {"utilities": {}}})
+    assert {record.item_names for record in made.values()} == {("cup", "tea")}
+    for name, support in {"Log": 1, "Thrice": 3, "Whole": 1, "Priced": 1}.items():
+        [found] = hausp.mine(data_file(name), xi="1%", max_time_gap="7d", min_length=2)
+        assert found.support == support
+    assert "<" not in data_file("Untimed").read_text()
+
+
+@pytest.mark.parametrize("spec", [{"path": "d.txt"}, {"stand_in": STAND_IN}])
+def test_times_that_a_study_needs_must_be_there(folder, save, spec):
+    save(CONTENT, "d.txt")
+    with pytest.raises(hausp.InputError, match="the study needs the times of"):
+        get(spec | {"keep_times": True})
+
+
 def test_the_real_file_then_its_relative_then_a_generator(folder, save, capsys):
     relative = {"path": "r.txt", "about": "last year's"}
     specs = {"D": {"path": "d.txt", "relative": relative, "stand_in": STAND_IN}}
@@ -150,6 +179,9 @@ def test_a_relative_grows_without_repeating_its_outlier(folder, save):
         ({"of": "Sign", "fraction": "half"}, "such as 0.4 or 40%, not 'half'"),
         ({"of": "Sign", "fraction": 0}, "must be above 0"),
         ({"of": "Sign", "fraction": 0.5, "copies": 2}, "fraction or copies, not both"),
+        ({"of": "Sign", "join": 2, "copies": 2}, "join or copies, not both"),
+        ({"of": "Sign", "join": 0}, "D.join must be greater than or equal to 1"),
+        ({"of": "Sign", "join": 2, "keep_times": True}, "which joined data lacks"),
         ({"of": "Sign"}, "'fraction' or 'utilities' is needed with 'of'"),
         ({"path": "d.txt", "fraction": 0.5}, "'of' is needed with 'fraction'"),
         ({"path": "d.txt", "quest": {"sequences": 9}}, "give a path"),

@@ -1,14 +1,19 @@
 """What a figure shows, read back from matplotlib."""
 
+import json
 import re
+import shutil
+import subprocess
 
 import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.image import imread
 
 from hausp import HauspWarning, InputError
+from hausp_bench.analysis.grid import Grid
 from hausp_bench.plots.figure import draw_figure
 from hausp_bench.plots.scales import Span, labels
 from studies import AWKWARD, MINE, results_of
@@ -137,6 +142,113 @@ def test_sizes_get_round_ticks(drawn):
     assert ticks(axes) == ["0", "100k", "200k", "300k", "400k"]
 
 
+def with_statistics(**by_dataset):
+    return [{"dataset": name, "statistics": json.dumps(own)} for name, own in by_dataset.items()]
+
+
+@pytest.mark.parametrize(
+    ("x", "label"),
+    [("mean_length", "Mean sequence length"), ("min_utility", "Least utility of a sequence")],
+)
+def test_a_statistic_is_an_axis(drawn, x, label):
+    [axes] = drawn(with_statistics(A={x: 30.5}, B={x: 8}), {"x": x}).axes
+    assert curves(axes) == {"Surplus": [[8, 1], [30.5, 1]]}
+    assert axes.get_xlabel() == label
+    assert Grid(drawn.results, "e").warnings == []
+
+
+def test_datasets_on_one_place_get_a_warning(drawn):
+    drawn(with_statistics(A={"items": 7}, B={"items": 9}, C={"items": 7}), {"x": "items"})
+    [warning] = Grid(drawn.results, "e").warnings
+    assert "A and C fall on one place, items = 7;" in warning
+
+
+def test_a_table_without_the_statistic_is_drawn_as_bars(drawn):
+    assert ticks(drawn([{}, {"dataset": "B"}], {"x": "items"}).axes[0]) == ["A", "B"]
+    assert "lacks the datasets' items" in Grid(drawn.results, "e").warnings[0]
+
+
+def test_datasets_are_groups_of_bars(drawn):
+    points = [
+        {"dataset": dataset, "miner": miner, "xi": xi, "seconds": seconds * scale}
+        for dataset, xi, scale in (("10", 0.01, 1), ("$2$", 0.02, 2))
+        for miner, seconds in (("surplus", 1), ("mine", 3))
+    ]
+    points[3] |= {"status": "memory"}
+    figure = drawn(points, {"x": "dataset"})
+    [axes] = figure.axes
+    bars = {
+        group.get_label(): [(round(bar.get_center()[0], 9), bar.get_height()) for bar in group]
+        for group in axes.containers
+    }
+    assert bars == {"Surplus": [(-0.2, 1), (0.8, 2)], AWKWARD: [(0.2, 3)]}
+    assert ticks(axes) == ["10\nξ = 1%", "$2$\nξ = 2%"]
+    assert [(text.get_text(), text.get_position()[0]) for text in axes.texts] == [("M", 1.2)]
+    assert legend(figure) == ["Surplus", AWKWARD]
+
+
+def test_each_variant_has_its_own_colour_mark_and_label(drawn):
+    sweep = {"b": ["on", "off"], "a": ["x=1", "<y>", "z"], "build": ["1.10"]}
+    points = [
+        {"miner": "mine", "parameters": {"a": a, "b": b, "build": "1.10"}}
+        for a in sweep["a"]
+        for b in sweep["b"]
+    ]
+    named = {
+        "mine": "M",
+        "mine b=on a=x=1": AWKWARD,
+        "mine, b = off": "No b",
+        "mine a=z b=off": "Z",
+    }
+    figure = drawn([*points, {"miner": "hausp-pg-published"}], {"sweep": sweep, "labels": named})
+    assert legend(figure)[:-1] == [
+        *(AWKWARD, "M, a = <y>, b = on, build = 1.10", "M, a = z, b = on, build = 1.10"),
+        *("No b, a = x=1", "No b, a = <y>", "Z"),
+    ]
+    lines = figure.legends[0].legend_handles
+    assert len({line.get_color() for line in lines}) == 7
+    assert len({line.get_marker() for line in lines}) == 7
+
+
+@pytest.mark.parametrize("typed", [["1.10", "1.5"], ["1.1", "1.10"], ["010", "020"]])
+def test_numbers_on_an_axis_are_shown_as_typed(drawn, typed):
+    points = [{"miner": "mine", "parameters": {"n": text}} for text in typed]
+    assert ticks(drawn(points, {"sweep": {"n": typed}, "x": "n"}).axes[0]) == typed
+
+
+def test_a_derived_metric_is_drawn(drawn):
+    points = [{"xi": 0.01}, {"xi": 0.02, "candidates": 20}]
+    metrics = {"hit_rate": "patterns / candidates"}
+    [axes] = drawn(points, {"figures": {"f": ["hit_rate"]}}, metrics=metrics).axes
+    assert (curves(axes), axes.get_ylabel()) == ({"Surplus": [[1, 0.1], [2, 0.5]]}, "hit_rate")
+
+
+def test_two_runs_give_no_bar_and_no_bar_leaves_its_panel(drawn):
+    assert notes(drawn([{}], noise=0.3, repeats=2)) == ""
+    [axes] = drawn([{}], noise=1.0, repeats=3).axes
+    value, low, high = drawn.results.samples[0].typical("seconds")
+    assert axes.get_ylim()[0] < low < 2 * value < high < axes.get_ylim()[1]
+
+
+def test_lost_patterns_are_marked_apart_from_wrong_answers(drawn):
+    points = [{"miner": miner, "answer": "differs"} for miner in ("hausp-pg-published", "mine")]
+    assert legend(drawn(points))[2:] == ["loses patterns", "wrong answer"]
+
+
+def test_a_jvms_peak_beside_others_is_noted(drawn):
+    java, peaks = {"j": {"command": "/usr/bin/java -cp . A"}}, {"figures": {"f": ["peak_mib"]}}
+    assert "heap flags" in notes(drawn([{}, {"miner": "j"}], peaks, miners=java))
+    assert notes(drawn([{}, {"miner": "j"}], miners=java)) == ""
+    assert notes(drawn([{"miner": "j"}], peaks, miners=java)) == ""
+
+
+@pytest.mark.parametrize(("most", "marked"), [(2, False), (4, True)])
+def test_threads_above_the_machines_cores_are_marked(drawn, most, marked):
+    points = [{"threads": n, "machine": "A 64-Core CPU, 2 cores, 8 GiB, Linux"} for n in (1, most)]
+    figure = drawn(points, {"x": "threads", "threads": [1, most]})
+    assert bool(figure.axes[0].patches) == ("has cores (2)" in notes(figure)) == marked
+
+
 @pytest.mark.parametrize(
     ("span", "expected"),
     [
@@ -258,3 +370,18 @@ def test_a_font_is_found_for_each_letter_or_there_is_a_warning(drawn):
         labelled("\N{DUPLOYAN LETTER H}\N{TANGUT COMPONENT-001}")
     with pytest.warns(HauspWarning, match="no font 'serf'; did you mean 'serif'"):
         drawn([{}], style={"font": "serf"})
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdftoppm"), reason="needs poppler")
+@pytest.mark.filterwarnings("ignore:style.font.* is not TrueType")
+@pytest.mark.parametrize("as_main_font", [True, False])
+def test_a_font_that_is_not_truetype_gives_a_sound_pdf(folder, as_main_font):
+    fonts = [each.name for each in fontManager.ttflist if each.name.startswith("Noto Sans CJK")]
+    if not fonts:
+        pytest.skip("needs Noto Sans CJK")
+    style = {"font": fonts[0]} if as_main_font else {}
+    draw_figure(results_of([{}], {"labels": {"surplus": "挖掘"}}, style=style), "f", folder)
+    assert b"CJK" not in (folder / "f.pdf").read_bytes()
+    done = subprocess.run(["pdftoppm", "-png", "f.pdf", "seen"], capture_output=True, check=True)
+    assert done.stderr == b""

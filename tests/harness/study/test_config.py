@@ -99,12 +99,72 @@ def test_an_unknown_placeholder_is_an_error_except_in_a_version_1_config(load):
         ("[Mine]", "[Mine], figures: {f: [second]}", "figures: .*did you mean 'seconds'"),
         ("[surplus]}", "[m], sweep: {top_k: 1}}\nminers: {m: {command: m}}", r"has no \{top_k\}"),
         ("[surplus]}", "[m], sweep: {top_k: 1}}\nminers: {m: {command: 'm {xi}'}}", "no value"),
+        ("[Mine]", "[Mine], sweep: {min_support: [150%]}", "min_support must be a count"),
+        ("[Mine]", "[Mine], sweep: {max_time_gap: [soon]}", "must be a time such as 30d"),
+        ("[Mine]", "[Mine], sweep: {max_length: [[1, 2]]}", "must be a number or text"),
+        ("[Mine]", "[Mine], sweep: {max_length: [2, 2]}", "'2' is there twice"),
+        ("[surplus]", "[hausp-pg], sweep: {max_gap: 2}", "not proved for gaps; use surplus"),
+        ("[Mine]", "[Mine], x: mean_lenght", "did you mean 'mean_length'"),
+        ("[Mine]", "[Mine], tables: {t: [joins]}", "first.tables: unknown name 'joins'"),
+        ("[Mine]", "[Mine], labels: {surplus cut=on: A}", "unknown variant 'surplus cut=on'"),
+        ("[Mine]", "[Mine], labels: {surplus threads=3: A}", "unknown name '3'; known: 1"),
+        ("[Mine]", "[Mine], x: threads, labels: {surplus threads=1: A}", "an axis or panels"),
+        ("[Mine]", "[Mine], skip_in: [paper]", "every experiment has paper in its skip_in"),
+        ("\nd", "\ntiming: fast\nd", "timing must be 'alone' or 'paced'"),
+        ("\nd", "\nmetrics: {r: patterns / candidate}\nd", "metrics.r: .*mean 'candidates'"),
+        ("\nd", "\nmetrics: {a: b + 1, b: 2 * a}\nd", "metrics.a: it is derived from itself"),
+        ("\nd", "\nmetrics: {max_pattern_length: patterns}\nd", "another metric has this name"),
+        ("\nd", "\nmetrics: {a b: patterns}\nd", "use letters, digits and _"),
+        ("\nd", "\nmetrics: {r: 'patterns ** 2'}\nd", "metrics.r must be made of metrics"),
+        ("path: mine.txt", "quest: {sequences: 5}, keep_times: true", "generated data lacks"),
         ("  first", "\tfirst", "line 5: .*indent with spaces"),
     ],
 )
 def test_a_mistake_gets_one_line(load, old, new, message):
     with pytest.raises(InputError, match=f"^config.yaml.*{message}[^\n]*$"):
         load(GOOD.replace(old, new))
+
+
+def test_names_and_words_stay_as_they_were_typed(load):
+    study = load(
+        """
+        title: 2.50
+        miners: {no: {command: [m, 010, on, 1:30], label: 1.10}}
+        datasets: {007: {path: 1.0}, off: {of: 007, copies: 2}}
+        experiments: {e: {datasets: [007, off], miners: [no], labels: {no: yes}}}
+        """
+    )
+    assert (study.title, study.label("no")) == ("2.50", "1.10")
+    assert study.miners["no"].command == ("m", "010", "on", "1:30")
+    assert [(d.path, d.of) for d in study.datasets.values()] == [("1.0", None), (None, "007")]
+    assert study.experiments["e"].labels == {"no": "yes"}
+
+
+def test_a_preset_leaves_out_what_skips_it_unless_it_is_named(load):
+    text = GOOD + "  second: {datasets: [Mine], miners: [surplus], skip_in: [quick]}\n"
+    assert list(load(text).experiments) == ["first", "second"]
+    assert list(load(text, "quick").experiments) == ["first"]
+    assert list(load(text + "only: [second]", "quick").experiments) == ["second"]
+
+
+def test_timing_and_an_aim_of_precision_can_be_turned_off(load):
+    text = GOOD + "  second: {datasets: [Mine], miners: [surplus], timing: alone}\n"
+    study = load(text + "repeats: {precision: null}")
+    assert [each.timing for each in study.experiments.values()] == ["paced", "alone"]
+    aimless = study.repeats
+    assert aimless.joined(aimless).precision is None
+    assert aimless.joined(aimless.but(precision=0.1)).precision == 0.1
+
+
+def test_the_authors_programs_have_the_measure_of_their_name(load):
+    miners = "miners: {authors-husp-sp: {command: java -jar a}, authors-surplus: {command: ./a}}"
+    found = load(GOOD + miners).miners.values()
+    assert [(each.measure, each.on_jvm) for each in found] == [("total", True), ("average", False)]
+
+
+def test_the_repaired_miner_does_not_pass_for_the_papers(load):
+    study = load(GOOD.replace("[surplus]", "[hausp-pg], labels: {hausp-pg: Advance}"))
+    assert study.experiments["first"].labels == {"hausp-pg": "Advance, repaired"}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

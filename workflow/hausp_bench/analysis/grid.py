@@ -112,9 +112,6 @@ class Entrant:
     def at(self, setting: Setting) -> Sample | None:
         return self.samples.get(setting) or next(iter(self.within(setting)), None)
 
-    def reports(self, metric: str) -> bool:
-        return any(sample.values(metric) for sample in self.samples.values())
-
 
 class Grid:
     """The config says which miners and datasets are in it, and the table which points."""
@@ -194,13 +191,16 @@ class Grid:
         return f"{label}, {rest}" if rest.conditions else label
 
     def _entrants(self, varied: list[str]) -> Iterator[Entrant]:
+        def as_swept(variant: Setting) -> list[tuple[float, str]]:
+            return [self.rank(n, variant.value(n)) for n in (*self.experiment.sweep, *varied)]
+
         variants: dict[str, dict[Setting, dict[Setting, Sample]]] = {}
         for setting, sample in self._placed:
             own = variants.setdefault(sample.point.miner, {})
             own.setdefault(setting.only(varied), {})[setting.without(*varied)] = sample
         for miner in self.experiment.miners:
             own = variants.get(miner, {})
-            for index, variant in enumerate(sorted(own, key=self._order)):
+            for index, variant in enumerate(sorted(own, key=as_swept)):
                 yield Entrant(miner, self._label(miner, variant), index, own[variant])
 
     @cached_property
@@ -210,6 +210,15 @@ class Grid:
         sweeps = list(product(*map(self._values, self._swept)))
         every = [Setting(first.conditions + rest) for first in asked for rest in sweeps]
         return [setting for setting in every if any(e.at(setting) for e in self.entrants)]
+
+    def reporting(self, *metrics: str) -> list[Entrant]:
+        """Those with a value of any of these, and those that finished nowhere."""
+        return [
+            entrant
+            for entrant in self.entrants
+            if any(s.values(metric) for s in entrant.samples.values() for metric in metrics)
+            or not any(s.finished for s in entrant.samples.values())
+        ]
 
     def dataset(self, name: str) -> str:
         """Its name, and what stands in for it."""

@@ -37,6 +37,7 @@ class Made(NamedTuple):
     utility_scale: int = 1
     #: In the source's own units, where the written file's may differ.
     statistics: Statistics | None = None
+    item_names: tuple[str, ...] = ()
 
 
 def _is_plain(path: Path, database: hausp.Database) -> bool:
@@ -83,38 +84,58 @@ def _write_copies(source: Path, copies: int, path: Path) -> None:
                 out.write(b"\n")
 
 
-def _write(entries: Entries, utilities: Utilities | None, seed: int, target: Path) -> str:
-    """Returns the words to add to the origin."""
+def _write(
+    entries: Entries, utilities: Utilities | None, seed: int, target: Path, unit: str | None = None
+) -> str:
+    """`unit` is that of the entries' times. Returns the words to add to the origin."""
     parts: Iterable[Entries] = [entries]
     if utilities:
         parts = with_utilities(parts, np.unique(entries.item), utilities, seed)
-    write_spmf(parts, target)
+    write_spmf(parts, target, unit)
     return f", with {utilities} (seed {seed})" if utilities else ""
+
+
+def _time_unit(database: hausp.Database, spec: File, name: str) -> str | None:
+    """None unless its times are to be kept."""
+    held = arrays(database)
+    if spec.keep_times and not held.times:
+        raise InputError(f"the study needs the times of {name}: {held.why_untimed}")
+    return held.times.unit if spec.keep_times and held.times else None
+
+
+def _new_names(database: hausp.Database, renumber: bool) -> tuple[str, ...]:
+    """For `Made.item_names`. Items that are no numbers are always numbered anew."""
+    labels = arrays(database).labels
+    return tuple(map(str, labels)) if renumber or isinstance(labels, list) else ()
 
 
 def from_file(path: Path, spec: File, prices: Stamp | None, target: Path) -> Made:
     database, is_plain = _read(path, spec, prices)
-    if spec.utilities:
-        added = _write(entries_of(database, renumber=False), spec.utilities, spec.seed, target)
-        return Made(Source.FILE, path.name + added)
-    if is_plain:
+    unit, renumber = _time_unit(database, spec, path.name), not spec.utilities
+    if is_plain and not spec.utilities:
         _write_copies(path, 1, target)
-    else:
-        write_spmf([entries_of(database)], target)
-    origin = path.name if is_plain else f"{path.name}, rewritten as plain SPMF"
-    return Made(Source.FILE, origin, 10 ** arrays(database).decimals, database.statistics())
+        return Made(Source.FILE, path.name, statistics=database.statistics())
+    entries = entries_of(database, renumber=renumber, timed=spec.keep_times)
+    added = _write(entries, spec.utilities, spec.seed, target, unit)
+    names = _new_names(database, renumber)
+    if spec.utilities:
+        return Made(Source.FILE, path.name + added, item_names=names)
+    origin, scale = f"{path.name}, rewritten as plain SPMF", 10 ** arrays(database).decimals
+    return Made(Source.FILE, origin, scale, database.statistics(), names)
 
 
 def from_relative(path: Path, spec: Relative, prices: Stamp | None, target: Path) -> Made:
     database, _ = _read(path, spec, prices)
-    entries = entries_of(database, renumber=False)
+    unit = _time_unit(database, spec, path.name)
+    entries = entries_of(database, renumber=False, timed=spec.keep_times)
     origin = f"its relative {path.name}" + (spec.about and f" ({spec.about})")
     if spec.sequences and spec.sequences != len(database):
         entries = resized(entries, spec.sequences, spec.seed)
         verb = "repeated" if spec.sequences > len(database) else "sampled"
         origin += f", {verb} to {spec.sequences:,} sequences (seed {spec.seed})"
-    origin += _write(entries, spec.utilities, spec.seed, target)
-    return Made(Source.RELATIVE, origin, 1 if spec.utilities else 10 ** arrays(database).decimals)
+    origin += _write(entries, spec.utilities, spec.seed, target, unit)
+    scale = 1 if spec.utilities else 10 ** arrays(database).decimals
+    return Made(Source.RELATIVE, origin, scale, item_names=_new_names(database, renumber=False))
 
 
 def from_quest(recipe: Quest, utilities: Utilities | None, seed: int, target: Path) -> Made:
@@ -138,25 +159,33 @@ def from_stand_in(spec: StandIn, published: Statistics, target: Path) -> Made:
 
 def with_new_utilities(made: Made, spec: Dataset, target: Path) -> Made:
     """Give the file that was just written the dataset's own `utilities`, if it has them."""
+    if spec.keep_times and made.source == Source.GENERATED:
+        raise InputError(f"the study needs the times of {target.stem}, and its stand-in has none")
     if not spec.utilities:
         return made
-    entries = entries_of(hausp.read(target), renumber=False)
-    return Made(made.source, made.origin + _write(entries, spec.utilities, spec.seed, target))
+    database = hausp.read(target)
+    entries = entries_of(database, renumber=False, timed=spec.keep_times)
+    unit = _time_unit(database, spec, target.stem)
+    origin = made.origin + _write(entries, spec.utilities, spec.seed, target, unit)
+    return Made(made.source, origin, item_names=made.item_names)
 
 
 def from_other(name: str, spec: Dataset, target: Path) -> Made:
-    base = Prepared.load(data_record(name))
-    if not (spec.fraction or spec.join):
-        _write_copies(data_file(name), spec.copies or 1, target)
-        origin = f"{spec.copies} copies of {name}" if spec.copies else name
-        return with_new_utilities(Made(base.source, origin, base.utility_scale), spec, target)
-    database = hausp.read(data_file(name))
-    entries = entries_of(database, renumber=False)
+    base, database = Prepared.load(data_record(name)), hausp.read(data_file(name))
+    entries = entries_of(database, renumber=False, timed=spec.keep_times)
+    unit = _time_unit(database, spec, name)
     if spec.fraction:
         origin = f"{spec.fraction * 100:g}% of {name} (seed {spec.seed})"
-        entries = resized(entries, max(1, round(spec.fraction * len(database))), spec.seed)
-    else:
+        sequences = max(1, round(spec.fraction * len(database)))
+        write_spmf([resized(entries, sequences, spec.seed)], target, unit)
+    elif spec.join:
         origin = f"{name}, with each {spec.join} sequences joined into one"
-        entries = entries._replace(sequence=entries.sequence // spec.join)
-    write_spmf([entries], target)
-    return Made(base.source, origin, base.utility_scale)
+        write_spmf([entries._replace(sequence=entries.sequence // spec.join)], target)
+    else:
+        origin = f"{spec.copies} copies of {name}" if spec.copies else name
+        if arrays(database).times:
+            write_spmf([entries] * (spec.copies or 1), target, unit)
+        else:
+            _write_copies(data_file(name), spec.copies or 1, target)
+    made = Made(base.source, origin, base.utility_scale, item_names=base.item_names)
+    return with_new_utilities(made, spec, target)

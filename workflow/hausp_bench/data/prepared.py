@@ -32,5 +32,7 @@ class Prepared(Model):
     total_utility: int
     #: What the source's utilities were multiplied by, to make them whole.
     utility_scale: int = 1
+    #: What the source calls the items 1, 2, ..., if they were numbered anew.
+    item_names: tuple[str, ...] = ()
     #: The thresholds of `xi: auto`, if any experiment wants them.
     sweep: tuple[Xi, ...] = ()

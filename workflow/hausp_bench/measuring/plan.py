@@ -76,7 +76,9 @@ def _asked(study: Study, data: Mapping[str, Prepared]) -> Iterator[Task]:
         assert experiment.repeats and experiment.limits and experiment.timing
         for dataset, miner in product(experiment.datasets, experiment.miners):
             own, function = data[dataset], study.miner(miner).callable
-            facts = DataFacts(own.sweep, Fraction(own.total_utility, own.utility_scale))
+            facts = DataFacts(
+                own.sweep, Fraction(own.total_utility, own.utility_scale), own.item_names
+            )
             taken = keywords_of(function, [*experiment.sweep, "threads"]) if function else ()
             for point, keywords in points_of(study, experiment, dataset, miner, facts, taken):
                 yield Task(

@@ -110,9 +110,7 @@ def _places(grid: Grid) -> list[Setting]:
 
 
 def make_panels(grid: Grid, metrics: Sequence[str]) -> list[Panel]:
-    # One that finished nowhere is shown too, by its failures.
-    failed = [e for e in grid.entrants if not any(s.finished for s in e.samples.values())]
-    shown = {m: [e for e in grid.entrants if e in failed or e.reports(m)] for m in metrics}
+    shown = {metric: grid.reporting(metric) for metric in metrics}
     panels, thresholds = [], _own_thresholds(grid)
     words = ticks = _words(grid, grid.samples)
     for place in _places(grid):

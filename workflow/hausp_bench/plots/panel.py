@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from matplotlib.artist import setp
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba
+from matplotlib.colors import to_rgb
 from matplotlib.transforms import Transform, offset_copy
 
 from hausp_bench.analysis.grid import Entrant, Grid, as_number
@@ -226,7 +226,7 @@ def _trails(axes: Axes, panel: Panel, top: float, frame: Frame) -> None:
 
 
 def bar_style(pen: Pen) -> dict[str, Any]:
-    face = "white" if pen.hatch else to_rgba(pen.colour, 0.6)
+    face = "white" if pen.hatch else [0.4 + 0.6 * part for part in to_rgb(pen.colour)]
     return {"facecolor": face, "edgecolor": pen.colour, "hatch": pen.hatch, "linewidth": 0.7}
 
 

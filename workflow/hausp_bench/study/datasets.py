@@ -175,6 +175,8 @@ class File(Model):
     """Give each item a random profit times a random quantity; `{}` takes the defaults."""
     seed: Seed = 0
     """The seed of all that is random in it."""
+    keep_times: bool = False
+    """Write times into the prepared file. A sweep of a parameter that needs them sets this."""
 
     @field_validator("read", mode="before")
     @classmethod
@@ -215,8 +217,6 @@ class Dataset(File):
     """With `of`: a random part of its sequences, such as `0.4`, within any larger part."""
     join: int | None = Field(None, ge=1)
     """With `of`: make each run of this many consecutive sequences into one."""
-    keep_times: bool = False
-    """Write times into the prepared file. A sweep of a parameter that needs them sets this."""
     xi: Thresholds = AUTO
     """The thresholds, such as `[1%, 0.02]`, or `auto`."""
     min_utility: Amounts | None = None
@@ -227,6 +227,10 @@ class Dataset(File):
     """A related real file, which stands in if this one cannot be had."""
     stand_in: StandIn | None = None
     """How to generate a stand-in, if neither can be had."""
+
+    def with_times(self) -> Self:
+        relative = self.relative.but(keep_times=True) if self.relative else None
+        return self.but(keep_times=True, relative=relative)
 
     @staticmethod
     def source_keys() -> set[str]:

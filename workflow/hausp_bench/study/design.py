@@ -72,7 +72,9 @@ def points_of(
     """
     config = study.miner(miner)
     taken = {*config.placeholders, *PARAMETERS, *function_keywords}
-    parallel = MINERS[miner].parallel if config.built_in else THREADS in taken
+    parallel = THREADS in taken
+    if config.built_in and experiment.threads != (1,):
+        parallel = MINERS[miner].backend_for(has_gap=experiment.has_gap).cursor_type().parallel
     sweep = {name: values for name, values in experiment.sweep.items() if name in taken}
     for (xi, label), threads, values in product(
         _thresholds(study, experiment, dataset, data),

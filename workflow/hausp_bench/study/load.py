@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from hausp import InputError
-from hausp.internal import PARAMETERS, suggestion
+from hausp.internal import MINERS, PARAMETERS, suggestion
 from hausp_bench.study.config import Config, Study
 from hausp_bench.study.datasets import STATISTICS, Dataset
 from hausp_bench.study.experiments import Experiment, check_new_column
@@ -53,10 +53,16 @@ def _with_catalogue(given: Yaml, catalogue: Yaml) -> Yaml:
 def _needed(config: Config, experiments: Iterable[Experiment]) -> dict[str, Dataset]:
     needed: dict[str, Dataset] = {}
     for experiment in experiments:
-        timed = any(PARAMETERS[key].needs_times for key in experiment.sweep.keys() & PARAMETERS)
-        for link in (link for name in experiment.datasets for link in _chain(config, name)):
-            dataset = needed.get(link, config.datasets[link])
-            needed[link] = dataset.but(keep_times=True) if timed else dataset
+        swept = any(PARAMETERS[key].needs_times for key in experiment.sweep.keys() & PARAMETERS)
+        for name in experiment.datasets:
+            timed = swept or config.datasets[name].keep_times
+            for link in _chain(config, name):
+                dataset = needed.get(link, config.datasets[link])
+                needed[link] = dataset.with_times() if timed else dataset
+    for name, dataset in needed.items():
+        if dataset.keep_times and (dataset.quest or dataset.join):
+            why = "joined" if dataset.join else "generated"
+            raise InputError(f"datasets.{name}: the study needs times, which {why} data lacks")
     return needed
 
 
@@ -129,6 +135,8 @@ def _check_parameters(config: Config, experiment: Experiment) -> None:
         for word in experiment.sweep.keys() & PARAMETERS:
             if miner.command and word not in miner.placeholders:
                 raise InputError(f"sweep has {word}, and the command of {name!r} has no {{{word}}}")
+        if miner.built_in:
+            MINERS[name].backend_for(has_gap=experiment.has_gap)  # It refuses what it cannot do.
     for word in experiment.sweep.keys() - PARAMETERS:
         if not any(miner.callable or word in miner.placeholders for miner in miners.values()):
             hint = suggestion(word, PARAMETERS).replace("known", "built-in miners take")

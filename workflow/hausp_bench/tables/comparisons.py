@@ -266,15 +266,14 @@ def for_people(sample: Sample | None, metric: str) -> str:
 
 def _reported(grid: Grid, metrics: Sequence[str]) -> Iterator[tuple[Setting, Entrant, Sample]]:
     """Of the entrants that report any of these."""
-    entrants = [entrant for entrant in grid.entrants if any(map(entrant.reports, metrics))]
-    for setting, entrant in product(grid.settings, entrants):
+    for setting, entrant in product(grid.settings, grid.reporting(*metrics)):
         if sample := entrant.at(setting):
             yield setting, entrant, sample
 
 
 def _by_miner(grid: Grid, metric: str) -> Table:
     """A column for each miner."""
-    entrants = [entrant for entrant in grid.entrants if entrant.reports(metric)]
+    entrants = grid.reporting(metric)
     heading, cell_of = settings_column(grid.settings)
     rows = [
         [
