@@ -18,7 +18,7 @@ class Results:
         self, study: Study, runs: Iterable[Run], data: Mapping[str, Prepared] | None = None
     ) -> None:
         self.study = study
-        self.samples = list(by_point(runs).values())
+        self.samples = list(by_point(runs, study.metrics).values())
         #: The datasets' own records. A table that is drawn elsewhere comes without them.
         self.data = data or {}
 
