@@ -43,9 +43,10 @@ def test_several_metrics_have_a_column_each(results):
     assert r"c, cut = \$\_ & timeout & timeout" in latex
 
 
-def test_one_metric_has_a_column_for_each_miner_that_reports_it(results):
+def test_one_metric_has_a_column_for_each_miner_that_could_report_it(results):
     [view] = metric_table(Grid(results, "e"), ["hit_rate"]).views
-    assert (view.header[2:], view.rows) == ([AWKWARD], [["A", "1%", "0.333"]])
+    assert view.header[2:] == [AWKWARD, "c, cut = $_"]
+    assert view.rows == [["A", "1%", "0.333", "timeout"]]
 
 
 def test_the_summary_has_every_metric(results):
