@@ -9,6 +9,7 @@ import os
 import resource
 import signal
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -23,12 +24,14 @@ from hausp_bench.measuring.host.messages import OUTPUT, STARTED, STATS, Job
 from hausp_bench.measuring.host.processes import sum_memory
 
 
-def _hausp_mine(*words: object) -> None:
+def _hausp_mine(job: Job, *words: object) -> None:
     """Through the command's entry point, which every revision of the library has."""
     from hausp.cli import main
 
+    # Its temporary files then go with the host's, and it waits for no lock on a shared folder.
+    tempfile.tempdir = str(Path(job.folder).parent)
     arguments, on_terminate = sys.argv, signal.getsignal(signal.SIGTERM)
-    sys.argv = ["hausp", "mine", *map(str, words)]
+    sys.argv = ["hausp", "mine", "--miner", job.target, *map(str, words)]
     try:
         main()
     except SystemExit as stop:
@@ -60,7 +63,7 @@ def load(job: Job) -> None:
         tiny = Path(job.folder, "tiny.txt")
         tiny.write_text("1[1] -1 -2\n")
         nowhere = ("-o", os.devnull, "--stats", os.devnull)
-        _hausp_mine(tiny, "--xi", 1, "--miner", job.target, "-q", *nowhere)
+        _hausp_mine(job, tiny, "--xi", 1, "-q", *nowhere)
         tiny.unlink()
 
 
@@ -143,4 +146,4 @@ def measure(job: Job) -> None:
         _call(job)
     else:
         files = ("-o", Path(job.folder, OUTPUT), "--stats", Path(job.folder, STATS))
-        _hausp_mine(*job.words, "--miner", job.target, "--timeout", job.seconds, *files)
+        _hausp_mine(job, *job.words, "--timeout", job.seconds, *files)

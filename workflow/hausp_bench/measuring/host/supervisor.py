@@ -116,7 +116,8 @@ class Supervisor:
         forked = job.kind != "command"
         tree, limit, disk_full = ProcessTree(forked=forked), None, False
         cores_before, kills_before = read_core_times(), _kills_for_memory()
-        gap = _LONGEST_GAP if job.kind == "built-in" and not job.watch_threads else _SHORTEST_GAP
+        is_left_alone = job.kind == "built-in" and not job.watch_threads
+        gap = least_gap = _LONGEST_GAP if is_left_alone else _SHORTEST_GAP
         # A built-in miner keeps to its own timeout. A callable says when its time begins.
         allowed = job.seconds + (START_UP_SECONDS if forked else 0)
         is_importing = job.kind == "callable"
@@ -133,7 +134,7 @@ class Supervisor:
                     is_importing, allowed = False, elapsed + job.seconds
                     threads = ThreadWatch(tree, forked=forked)
                 elif job.watch_threads:
-                    threads.sample(members)
+                    threads.sample(members, gap)
                 disk_full = disk_full or _is_disk_full(job.folder)
                 peak = max(tree.peak_mib, tree.largest_kib / 1024 if adopt_orphans() else 0)
                 if peak > job.memory_mib:
@@ -143,7 +144,7 @@ class Supervisor:
                 elif elapsed > allowed:
                     limit = "timeout"
                 pause = _PAUSE_PER_SAMPLING * (time.process_time() - sampling)
-                gap = max(min(max(gap, elapsed / _SAMPLES_PER_LIFE), _LONGEST_GAP), pause)
+                gap = max(least_gap, min(elapsed / _SAMPLES_PER_LIFE, _LONGEST_GAP), pause)
         finally:
             tree.end()
         cpu, code = tree.cpu_seconds, tree.code or 0

@@ -19,6 +19,8 @@ from hausp_bench.measuring.host.processes import ProcessTree
 #: Threads may overlap for this share of the processor time and this long, as when one hands over.
 _OVERLAP_SHARE, _OVERLAP_SECONDS = 0.05, 0.005
 _RUNNABLE, _ENDED = b"R", (b"Z", b"X")
+#: On a disk, or on a lock in the kernel, which other load can hold. It counts only if it lasts.
+_BLOCKED = b"D"
 
 
 def _read(pid: int, thread: int, name: str) -> bytes:
@@ -43,21 +45,26 @@ class ThreadWatch:
     def __init__(self, tree: ProcessTree, *, forked: bool) -> None:
         self._tree, self._forked = tree, forked
         self._sampled = time.perf_counter()
-        self.asleep_seconds = 0.0
+        self.asleep_seconds, self._is_asleep = 0.0, False
         #: For each runnable thread, its processor nanoseconds at the last sample.
         self._ran: dict[int, int] = {}
         #: For each thread, the processor nanoseconds that it took while another was runnable.
         self._beside_others = Counter[int]()
         self._has_threaded_program = False
 
-    def sample(self, members: Sequence[psutil.Process]) -> None:
+    def sample(self, members: Sequence[psutil.Process], gap: float) -> None:
+        """`gap` is the time that was meant to pass since the last sample."""
         states, leader = _states(members), self._tree.leader
         if _RUNNABLE not in states.values():  # Perhaps one handed over to another just then.
             states = _states(self._tree.alive())
         before, self._sampled = self._sampled, time.perf_counter()
         runnable = [key for key, state in states.items() if state == _RUNNABLE]
-        if not runnable and (leader, leader) in states:
+        was_asleep, self._is_asleep = self._is_asleep, not runnable and (leader, leader) in states
+        if self._is_asleep and was_asleep:
             self.asleep_seconds += self._sampled - before
+        elif self._is_asleep and _BLOCKED not in states.values():
+            # Other load may have delayed this sample, and one moment must not stand for all that.
+            self.asleep_seconds += min(self._sampled - before, gap)
 
         ran = {}
         for pid, thread in runnable if len(runnable) > 1 else ():
