@@ -37,3 +37,17 @@ jobs:
       - run: python -m pip install --constraint requirements.lock . hypothesis openpyxl pytest
       # A fallback to plain numba warns, and the tests turn that into a failure.
       - run: python -m pytest tests/library
+
+  # The oldest release of each dependency that pyproject.toml allows.
+  oldest:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+      - run: python -m pip install uv
+      - run: grep -E '^(hypothesis|openpyxl|pytest)==' requirements.lock > "$RUNNER_TEMP/tools.txt"
+      - run: uv pip install --system --resolution lowest-direct -e . -r "$RUNNER_TEMP/tools.txt"
+      - run: python -m pytest tests/library

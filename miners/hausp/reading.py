@@ -18,6 +18,7 @@ from hausp.inputs.options import (
     checked,
     format_by_name,
     input_format,
+    refuse_rivals,
 )
 from hausp.inputs.text import declared_encoding
 from hausp.spmf.reader import read_spmf
@@ -79,6 +80,8 @@ def read(source: Source, options: ReadOptions, threads: int) -> Database:
     """Read `source` on at most `threads` threads."""
     options, path = checked(options), _path(source)
     kind = input_format(path, options) if path else "frame"
+    if kind != "spmf":
+        refuse_rivals(options)
     _warn_of_idle_options(path, kind, options)
     if path and kind == "spmf":
         database = read_spmf(path, options.get("encoding"), threads, "count" in options)

@@ -147,7 +147,7 @@ def _checked_value(name: str, value: object) -> object:
 
 
 def checked(given: Mapping[str, object]) -> ReadOptions:
-    """The options that are in force, with numbers as text. Raises if they make no sense."""
+    """The options that are in force, with numbers as text. Raises if one makes no sense."""
     for name in given.keys() - _OPTIONS.keys():
         raise InputError(f"unknown option {name!r}; {suggestion(name, _OPTIONS)}")
     options = {
@@ -155,6 +155,11 @@ def checked(given: Mapping[str, object]) -> ReadOptions:
         for name, value in given.items()
         if value is not None and not (value is False and _OPTIONS[name].value is None)
     }
+    return cast(ReadOptions, options)
+
+
+def refuse_rivals(options: ReadOptions) -> None:
+    """For an event log, whose rows can have their utility in only one way."""
     for name, rivals in _RIVALS.items():
         for rival in rivals:
             if name in options and rival in options:
@@ -163,7 +168,6 @@ def checked(given: Mapping[str, object]) -> ReadOptions:
         raise InputError("give either --count or --price; --utility takes a column as it is")
     if "count" in options and options.get("returns") == "net":
         raise InputError("with --count no row is a return; give either it or --returns net")
-    return cast(ReadOptions, options)
 
 
 def format_by_name(path: Path) -> str | None:

@@ -156,13 +156,15 @@ def _shown_mark(column: Column, wanted: Array | None) -> tuple[str | None, int |
 
 
 def _decimal_mark(column: Column, wanted: Array | None, beside: Iterable[Column]) -> str:
-    """Where no value shows it, the user must say, unless nothing in the table speaks of commas."""
+    """The mark that the column shows, or else those `beside` it. Else the user may have to say."""
     mark, unclear = _shown_mark(column, wanted)
     if unclear is None:
         return mark or "."
+    for other in beside:
+        if other is not column and not other.typed and (mark := _shown_mark(other, None)[0]):
+            return mark
     text = column.text(unclear)
-    others = (_shown_mark(other, None)[0] for other in beside if other is not column)
-    if re.search(r"\d\.\d", text) and column.origin.has_points and "," not in others:
+    if re.search(r"\d\.\d", text) and column.origin.has_points:
         return "."
     cause = f"{text!r} may have a decimal mark or a thousands separator"
     raise column.error(unclear, f"{cause}; say which mark is decimal with --decimal . or ,")

@@ -55,11 +55,9 @@ def test_amounts_that_cannot_be_added_are_refused(save, one, other, cause):
         hausp.read(save(f"{HEADER}1,1,a,{one}\n1,2,a,{other}\n", "log.csv"))
 
 
-@pytest.mark.parametrize(
-    "rows",
-    ['1,1,a,1.200,3,"0,05"\n', "1,1,a,1.200,3,\n" * 1100 + '1,2,a,1,"0,05",\n'],
-    ids=["in a column that is not read", "far down"],
-)
-def test_a_decimal_comma_elsewhere_leaves_a_point_in_doubt(save, rows):
+def test_a_decimal_comma_in_another_column_counts(save):
+    header = "user,time,item,qty,price,rebate\n"
     with pytest.raises(hausp.InputError, match=r"'1\.200' may have .* --decimal"):
-        hausp.read(save(f"user,time,item,qty,price,rebate\n{rows}", "log.csv"))
+        hausp.read(save(header + '1,1,a,1.200,3,"0,05"\n', "unread.csv"))
+    rows = "".join(f"1,{n},a,1.200,0,\n" for n in range(1100)) + '2,1,a,1.200,"0,05",\n'
+    assert hausp.read(save(header + rows, "late.csv")).total_utility == 60
