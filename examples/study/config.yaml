@@ -6,14 +6,12 @@ repeats: 5
 
 datasets:
   Baskets:
-    quest: {sequences: 240, itemsets_per_sequence: 4, items: 400, patterns: 80, pattern_itemsets: 300}
-    xi: [2%]
+    quest: {sequences: 240, itemsets_per_sequence: 4, items: 2000, patterns: 300, pattern_itemsets: 1000}
   Clicks:
     quest: {sequences: 2000, items_per_itemset: 1, items_per_pattern_itemset: 1, items: 300, patterns: 100}
-    xi: [1%]
-  Baskets2: {of: Baskets, join: 2, xi: [2%]} # each 2 sequences become one
-  Baskets4: {of: Baskets, join: 4, xi: [2%]}
-  Baskets6: {of: Baskets, join: 6, xi: [2%]}
+  Clicks4: {of: Clicks, join: 4} # each 4 sequences become one
+  Clicks8: {of: Clicks, join: 8}
+  Clicks12: {of: Clicks, join: 12}
 
 miners:
   mine:
@@ -27,15 +25,17 @@ metrics:
 experiments:
   length:
     title: Longer sequences
-    datasets: [Baskets, Baskets2, Baskets4, Baskets6]
+    datasets: [Clicks, Clicks4, Clicks8, Clicks12]
     miners: [surplus, hausp-pg, simehausm]
+    xi: [1%]
     x: mean_length
     figures: {length: [seconds]}
 
   datasets:
     title: Candidates on each dataset
-    datasets: [Baskets, Baskets4, Clicks]
+    datasets: [Baskets, Clicks, Clicks8]
     miners: [surplus, hausp-pg, simehausm]
+    xi: [1%]
     x: dataset
     figures: {bars: [candidates]}
 
@@ -43,7 +43,7 @@ experiments:
     title: What each rule saves
     datasets: [Baskets]
     miners: [mine]
-    xi: [2%, 3%, 4%]
+    xi: [1.5%, 2%, 2.5%]
     sweep: {drop_items: [on, off], by_length: [on, off]}
     labels:
       mine drop_items=on by_length=on: Both rules
