@@ -82,7 +82,7 @@ def test_every_option_can_be_swept_and_the_check_of_answers_follows(folder, save
     days = {"1": {"tea": "01", "cup": "03", "pot": "20"}, "2": {"tea": "01", "cup": "09"}}
     log = [f"{who},2024-01-{day},{item},5" for who in days for item, day in days[who].items()]
     save("\n".join(["customer,date,item,utility", *log]), "log.csv")
-    save("def mine(path, xi, **_):\n    yield ((1,),), 10\n", "deaf.py")
+    save("import hausp\ndef mine(path, xi, **_):\n    return hausp.mine(path, xi=xi)\n", "deaf.py")
     shared = "datasets: [D], miners: [surplus, deaf]"
     experiments = "".join(
         f"  {name}: {{{shared}, sweep: {{{name}: {list(values)}}}, x: {name}, "
@@ -91,10 +91,13 @@ def test_every_option_can_be_swept_and_the_check_of_answers_follows(folder, save
     )
     save(
         "repeats: 1\ndatasets: {D: {path: log.csv, xi: 1%}}\n"
-        f"miners: {{deaf: {{callable: 'deaf.py:mine', exact: false}}}}\nexperiments:\n{experiments}",
+        f"miners: {{deaf: {{callable: 'deaf.py:mine', exact: false}}}}\n"
+        f"experiments:\n{experiments}",
         "config.yaml",
     )
     summary = run_study()
     found = {r["Parameters"]: int(r["Patterns"]) for r in summary if r["Miner"] == "surplus"}
     assert found == {f"{name}={v}": n for name in PATTERNS for v, n in PATTERNS[name].items()}
-    assert {row["Answer"] for row in summary if row["Miner"] == "deaf"} == {"differs"}
+    # It ignores the options, which is right only where they leave all the patterns.
+    right = [r["Parameters"] for r in summary if (r["Miner"], r["Answer"]) == ("deaf", "agrees")]
+    assert right == ["min_support=1"]
