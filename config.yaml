@@ -3,34 +3,37 @@
 version: 2
 title: A replication of the HAUSP-PG paper's experiments
 
-# A point is repeated until its time is known to 3%, or it has had 5 runs and 4 seconds.
-repeats: {min: 5, max: 60, precision: 3%, seconds: 4}
+# A point is repeated until its time is known to 3%, or it has had 3 runs and 10 seconds.
+repeats: {min: 3, max: 30, precision: 3%, seconds: 10}
 limits: # for one run; one that hits a limit is marked in the figures
-  seconds: 20
+  seconds: 30
   memory_mib: 4096
   output_mib: 100
 allow_stand_ins: true # false: a dataset that cannot be had is an error
 
 # Each experiment is datasets x miners x thresholds. A run that two of them share is made once.
-# The report's verdicts read the first four by name.
+# The first four are the paper's, and the report's verdicts read them by name. They run its
+# algorithm as printed, hausp-pg-published; hausp-pg is our exact repair of it.
 experiments:
   baselines:
     title: HAUSP-PG against SimEHAUSM and HUSP-SP
     datasets: [Sign, Bible, Syn160K, Kosarak10K, Leviathan, Yoochoose]
-    miners: [hausp-pg, simehausm, husp-sp]
+    miners: [hausp-pg-published, simehausm, husp-sp]
+    labels: {hausp-pg-published: HAUSP-PG}
     figures: {fig06_runtime: [seconds], fig07_candidates: [candidates], fig08_memory: [peak_mib]}
 
   bounds:
     title: HAUSP-PG with each of its three upper bounds
     datasets: [Sign, Bible, Syn160K, Kosarak10K, Leviathan, Yoochoose]
-    miners: [hausp-pg-rsau, hausp-pg-trsau, hausp-pg]
-    labels: {hausp-pg: Advance}
+    miners: [hausp-pg-rsau, hausp-pg-trsau, hausp-pg-published]
+    labels: {hausp-pg-published: Advance}
     figures: {fig09_runtime: [seconds], fig10_candidates: [candidates], fig11_memory: [peak_mib]}
 
   scalability:
     title: HAUSP-PG on growing synthetic data
     datasets: [Syn10K, Syn80K, Syn160K, Syn240K, Syn320K, Syn400K]
-    miners: [hausp-pg]
+    miners: [hausp-pg-published]
+    labels: {hausp-pg-published: HAUSP-PG}
     xi: [0.1%]
     x: size
     figures: {fig12_scalability: [seconds, candidates, peak_mib]}
@@ -38,45 +41,54 @@ experiments:
   large:
     title: HAUSP-PG against SimEHAUSM on 240,000 sequences
     datasets: [Syn240K]
-    miners: [hausp-pg, simehausm]
+    miners: [hausp-pg-published, simehausm]
+    labels: {hausp-pg-published: HAUSP-PG}
     figures: {fig13_syn240k: [seconds, candidates, peak_mib]}
 
-  # The rest are not in the paper.
-  audit:
-    title: The formulas as printed, and the baseline with its early AMUB stage
-    datasets: [Sign, Bible, Syn160K, Kosarak10K, Leviathan, Yoochoose]
-    miners: [hausp-pg, hausp-pg-published, simehausm, ehausm]
-    xi: # the ends of each sweep
-      Sign: [1.2%, 1.7%]
-      Bible: [0.5%, 1.0%]
-      Syn160K: [0.085%, 0.110%]
-      Kosarak10K: [1.0%, 2.0%]
-      Leviathan: [1.0%, 1.25%]
-      Yoochoose: [0.05%, 0.10%]
-    figures: {audit_candidates: [candidates]}
+  # The rest are not in the paper. `make quick` leaves out those with `skip_in: [quick]`.
+  repair:
+    title: HAUSP-PG as printed against its exact repair
+    datasets: [Sign, Kosarak10K, Leviathan]
+    miners: [hausp-pg, hausp-pg-published]
+    figures: {repair_runtime: [seconds], repair_candidates: [candidates]}
+    skip_in: [quick]
 
   low:
-    title: Thresholds 5 to 10 times lower than the paper's, where the search decides
-    datasets: [Sign, Kosarak10K, Leviathan, Syn10K]
+    title: Thresholds 2 to 3 times lower, where the search takes most of the time
+    datasets: [Sign, Kosarak10K, Leviathan]
     miners: [surplus, hausp-pg, hausp-pg-published, hausp-pg-trsau, hausp-pg-rsau, simehausm, ehausm]
     xi:
-      Sign: [0.24%, 0.29%, 0.34%]
-      Kosarak10K: [0.2%, 0.3%, 0.4%]
-      Leviathan: [0.15%, 0.2%, 0.25%]
-      Syn10K: [0.01%, 0.015%, 0.02%]
-    limits: {seconds: 4}
+      Sign: [0.4%, 0.5%, 0.6%]
+      Kosarak10K: [0.35%, 0.4%, 0.5%]
+      Leviathan: [0.35%, 0.4%, 0.5%]
+    repeats: 3
+    figures: {low_runtime: [seconds], low_candidates: [candidates]}
+    skip_in: [quick]
 
   overview:
     title: Where each miner stands, down to the threshold at which it explodes
     datasets: [Sign, Kosarak10K, Leviathan, Syn10K]
-    miners: [surplus, hausp-pg, simehausm, husp-sp]
+    miners: [surplus, hausp-pg-published, simehausm, husp-sp]
     xi:
-      Sign: [0.05%, 0.1%, 0.2%, 0.5%, 1%, 2%, 5%]
-      Kosarak10K: [0.05%, 0.1%, 0.2%, 0.5%, 1%, 2%, 5%]
-      Leviathan: [0.02%, 0.05%, 0.1%, 0.2%, 0.5%, 1%, 2%]
-      Syn10K: [0.002%, 0.005%, 0.01%, 0.02%, 0.05%, 0.1%, 0.2%]
+      Sign: [0.2%, 0.5%, 1%, 2%, 5%]
+      Kosarak10K: [0.05%, 0.2%, 0.5%, 1%, 2%, 5%]
+      Leviathan: [0.1%, 0.2%, 0.5%, 1%, 2%]
+      Syn10K: [0.005%, 0.01%, 0.02%, 0.05%, 0.1%, 0.2%]
+    repeats: 3
     limits: {seconds: 1.5}
     figures: {overview_runtime: [seconds]}
+    skip_in: [quick]
+
+  length:
+    title: The same items in ever longer sequences
+    datasets: [Leviathan, Leviathan2, Leviathan3, Leviathan5, Leviathan10]
+    miners: [surplus, hausp-pg-published, simehausm]
+    xi: [0.75%]
+    x: mean_length
+    repeats: 3
+    limits: {seconds: 4}
+    figures: {length: [seconds, candidates]}
+    skip_in: [quick]
 
   threads:
     title: Surplus on more threads
@@ -85,7 +97,10 @@ experiments:
     xi: {Sign: [0.15%], Leviathan: [0.06%], Syn10K: [0.006%]}
     threads: [1, 2, 4]
     x: threads
+    repeats: 4
+    timing: alone # as the runs on several threads must be
     figures: {threads_runtime: [seconds], threads_memory: [peak_mib]}
+    skip_in: [quick]
 
 # Your own miners; see docs/add-a-miner.md. List them in an experiment.
 miners:
@@ -96,5 +111,9 @@ miners:
 # Your own datasets; see docs/add-a-dataset.md. The paper's go by name, and are described in
 # workflow/resources/datasets.yaml. An entry here with only some keys adjusts one of them.
 datasets:
+  Leviathan2: {of: Leviathan, join: 2}
+  Leviathan3: {of: Leviathan, join: 3}
+  Leviathan5: {of: Leviathan, join: 5}
+  Leviathan10: {of: Leviathan, join: 10}
   # Mine: {path: my-data.txt, xi: auto}
   # Sign: {xi: [0.5%, 1%, 2%]}

@@ -12,9 +12,10 @@ import pytest
 
 from hausp_bench.analysis.results import Results
 from hausp_bench.analysis.runs_csv import read_runs
-from hausp_bench.report.page import TABLES, Section, write_report
+from hausp_bench.report.page import TABLES, Caption, Section, write_report
 from hausp_bench.stats.samples import ratio
 from hausp_bench.study.load import load_study
+from hausp_bench.study.miners import BUILT_IN
 from hausp_bench.study.paths import Outputs
 from hausp_bench.tables.formats import Table
 from samples import ROOT, run
@@ -22,6 +23,7 @@ from studies import AWKWARD, results_of
 
 pytestmark = pytest.mark.usefixtures("folder")
 
+PG = BUILT_IN["hausp-pg"].label
 HERE = Outputs(Path(), Path())
 THREE_MINERS = [
     {"dataset": dataset, "miner": miner, "xi": xi, "seconds": seconds}
@@ -50,7 +52,7 @@ def test_the_report_is_about_the_users_study():
     text = report(THREE_MINERS, title="Mine <i>")
     assert text.startswith("Mine <i>")
     assert f"{AWKWARD} is fastest on every dataset" in text
-    assert f"A {AWKWARD} HAUSP-PG 2.00 [2.00, 2.00] 2 of 2" in text
+    assert f"A {AWKWARD} {PG} 2.00 [2.00, 2.00] 2 of 2" in text
     assert "paper" not in text and "<b>" not in HERE.report.read_text()
 
 
@@ -97,7 +99,13 @@ def test_a_lead_within_the_noise_is_not_a_win():
 def test_a_wrong_miner_is_named_first_and_never_wins():
     points = [p | {"answer": "differs"} if p["miner"] == "mine" else p for p in THREE_MINERS]
     text = report([*points, {"xi": 0.005, "miner": "simehausm", "status": "timeout"}])
-    order = ["mine: WRONG", "A SimEHAUSM timeout ξ = 0.5%", "HAUSP-PG is fastest", "Provenance Wh"]
+    order = [
+        "Did not finish: 1 (timeout)",
+        "mine: WRONG",
+        f"{PG} is fastest",
+        "Provenance Wh",
+        "A SimEHAUSM timeout ξ = 0.5%",
+    ]
     assert sorted(order, key=text.index) == order
 
 
@@ -107,9 +115,9 @@ def test_doubts_are_named():
         {"xi": 0.02, "precision": 0.9, "machine": "2"},
     ]
     text = report(points, noise=0.1)
-    assert re.search(r"Reached A Surplus ξ = 1% 5 0.1% \d+\.\d% Tables", text)
+    assert re.search(r"Reached A Surplus ξ = 1% 5 0.1% \d+\.\d%$", text)
     for doubt in ("machine was busy", "are unchecked", "unlike machines"):
-        assert doubt in text
+        assert doubt in text.partition("Download")[0]
 
 
 def test_stand_ins_are_named_with_their_kind():
@@ -121,8 +129,8 @@ def test_counts_leave_out_the_referee_and_miners_that_do_not_count():
     points = [{"miner": "mine", "candidates": None, "patterns": 1234}, {"miner": "hausp-pg"}]
     report([*points, {"experiments": ""}], {"labels": {"mine": "M"}})
     found = [(row["Miner"], row["Patterns"]) for row in rows("pattern_counts")]
-    assert found == [("M", "1234"), ("HAUSP-PG", "10")]
-    assert [row["Miner"] for row in rows("candidate_counts")] == ["HAUSP-PG"]
+    assert found == [("M", "1234"), (PG, "10")]
+    assert [row["Miner"] for row in rows("candidate_counts")] == [PG]
     assert r"1\% & 1,234 & 10" in Path("pattern_counts.tex").read_text()
     assert not any("Surplus" in Path(f"{name}.tex").read_text() for name in TABLES)
     assert [row["Miner"] for row in rows("summary")] == ["mine", "hausp-pg", "surplus"]
@@ -144,14 +152,42 @@ def test_a_table_and_a_config_that_have_parted_ways():
     assert len(rows("summary")) == 3
 
 
-def test_an_add_on_and_the_figures_that_exist_are_in_the_page():
-    results = results_of([{}], {"figures": {"f": ["seconds"], "g": ["patterns"]}})
-    Path("g.png").write_bytes(b"png")
+def test_a_section_leads_and_the_figures_that_exist_have_captions():
+    figures = {"f": ["seconds"], "g": ["patterns"], "h": ["seconds"]}
+    results = results_of(THREE_MINERS, {"figures": figures, "title": "Mine"})
+    for name in "gh":
+        Path(f"{name}.png").write_bytes(b"png")
     extra = {"extra": Table("Extra", ["a"], [["1"]], words=0)}
-    write_report(results, HERE, [Section("More", "1 < 2", "<p id=own></p>", extra)])
+    captions = {"g": Caption("Figure 1", {"We found": "1 < 2"})}
+    write_report(results, HERE, [Section("More", "<p id=own>Lead</p>", extra, captions, "Behind")])
     source = HERE.report.read_text()
-    assert "1 &lt; 2" in source and "<p id=own>" in source and source.count("<img") == 1
+    assert "1 &lt; 2" in source and "<p id=own>" in source and source.count("<img") == 2
+    order = [
+        "More Lead",
+        "Figure 1. Mine. Patterns by threshold ξ. g We found 1 < 2",
+        "Mine. Runtime by threshold ξ. h Not in the paper",
+        "Behind",
+        "Who is fastest The fastest",
+    ]
+    assert sorted(order, key=page().index) == order
     assert rows("extra") == [{"a": "1"}]
+
+
+def test_a_rare_doubt_is_a_footnote():
+    points = [{"xi": n / 100, "precision": 0.9} for n in range(1, 31)]
+    points[0] |= {"disturbed": True, "precision": 0.0001}
+    results = results_of(points, noise=0.1)
+    write_report(results, HERE, [])
+    top, _, notes = page().rpartition("Notes")
+    for doubt in ("slowed 5 of 150 runs", "1 of 30 points missed"):
+        assert doubt in notes and doubt not in top and doubt not in " ".join(results.cautions())
+
+
+def test_the_report_says_which_way_of_timing_was_used():
+    paced = {"timing": "paced", "pace": 100, "pacer": "1"}
+    assert "machine's speed): all." in report([paced])
+    text = report([paced, paced | {"xi": 0.02}, {"miner": "mine"}])
+    assert "machine's speed): 2 of the points. Timed alone, by the clock: 1 of the points." in text
 
 
 @pytest.mark.slow

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 from hausp_bench.data.prepared import Prepared
 from hausp_bench.stats.samples import Sample, by_point
@@ -11,6 +12,14 @@ from hausp_bench.study.config import Study
 from hausp_bench.study.miners import BUILT_IN
 from hausp_bench.study.runs import Answer, Run, Status
 from hausp_bench.study.storage import slug
+
+#: The shares of the runs and of the points above which a footnote becomes a warning.
+_MANY_DISTURBED, _MANY_IMPRECISE = 0.05, 0.25
+
+
+class _Doubt(NamedTuple):
+    text: str
+    is_common: bool
 
 
 class Results:
@@ -23,7 +32,8 @@ class Results:
         self.data = data or {}
 
     def of_experiment(self, name: str) -> list[Sample]:
-        return [s for s in self.samples if slug(name) in s.first.experiments.split()]
+        key = slug(name)
+        return [sample for sample in self.samples if key in sample.first.experiments.split()]
 
     def problems(self) -> list[str]:
         """What makes the study a failure: a crash, or an exact miner with another answer."""
@@ -59,12 +69,21 @@ class Results:
             "where no exact built-in miner finished"
             for miner, count in alone.items()
         ]
+        return lines + [doubt.text for doubt in self._doubts() if doubt.is_common]
+
+    def footnotes(self) -> list[str]:
+        """What touches too few runs or points to warn of."""
+        return [doubt.text for doubt in self._doubts() if not doubt.is_common]
+
+    def _doubts(self) -> Iterator[_Doubt]:
+        runs = sum(len(sample.runs) for sample in self.samples)
         if disturbed := sum(sample.disturbed for sample in self.samples):
-            lines.append(
-                f"the machine was busy: other load slowed {disturbed:,} of "
-                f"{sum(len(sample.runs) for sample in self.samples):,} runs, which are marked "
-                "as disturbed; 'hausp-bench run --retry' measures them again"
+            text = (
+                f"the machine was busy: other load slowed {disturbed:,} of {runs:,} runs, which "
+                "are marked as disturbed; 'hausp-bench run --retry' measures them again"
             )
-        if missed := sum(sample.imprecise for sample in self.samples):
-            lines.append(f"{missed} of {len(self.samples)} points missed the precision asked for")
-        return lines
+            yield _Doubt(text, disturbed > _MANY_DISTURBED * runs)
+        aimed = [sample for sample in self.samples if sample.first.precision and not sample.failure]
+        if missed := sum(sample.imprecise for sample in aimed):
+            text = f"{missed} of {len(aimed)} points missed the precision asked for"
+            yield _Doubt(text, missed > _MANY_IMPRECISE * len(aimed))

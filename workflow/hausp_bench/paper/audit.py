@@ -19,7 +19,7 @@ from pydantic import ValidationError
 import hausp
 from hausp.internal import percent
 from hausp_bench.analysis.results import Results
-from hausp_bench.paper.experiments import DESIGNS, PRINTED
+from hausp_bench.paper.experiments import DESIGNS, PG
 from hausp_bench.stats.samples import Sample
 from hausp_bench.study.fields import Model, Xi
 from hausp_bench.study.miners import BUILT_IN
@@ -59,7 +59,7 @@ def lost_patterns(database: hausp.Database, xi: Fraction | str) -> tuple[int, li
     """How many patterns there are, and those that `hausp-pg-published` does not find."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", hausp.HauspWarning)
-        printed = set(hausp.mine(database, xi, PRINTED))
+        printed = set(hausp.mine(database, xi, PG))
     exact = hausp.mine(database, xi, threads=1)
     return len(exact), [found for found in exact if found not in printed]
 
@@ -148,7 +148,7 @@ class _Answered(NamedTuple):
 
 def _answered(results: Results) -> Iterator[_Answered]:
     done = [s for s in results.samples if s.finished and not s.point.parameters]
-    printed = {s.point.question: s for s in done if s.point.miner == PRINTED}
+    printed = {s.point.question: s for s in done if s.point.miner == PG}
     in_paper = {s.point.question for design in DESIGNS for s in results.of_experiment(design.name)}
     exact = {
         sample.point.question: sample.finished[0]

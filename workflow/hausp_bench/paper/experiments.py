@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import NamedTuple
 
 from hausp_bench.study.config import Study
 
-PG, RSAU, TRSAU = "hausp-pg", "hausp-pg-rsau", "hausp-pg-trsau"
-SIM, EHAUSM, HUSP, PRINTED = "simehausm", "ehausm", "husp-sp", "hausp-pg-published"
-#: An outside miner named `authors-hausp-pg` is the program that the paper ran as `hausp-pg`.
-AUTHORS = "authors-"
+#: The paper's algorithm is the one that it prints. A study may have the repaired one in its place.
+PG, REPAIRED = "hausp-pg-published", "hausp-pg"
+RSAU, TRSAU = "hausp-pg-rsau", "hausp-pg-trsau"
+SIM, EHAUSM, HUSP = "simehausm", "ehausm", "husp-sp"
 #: The experiment that repeats the paper's comparisons at much lower thresholds.
 LOW = "low"
+_AUTHORS = "authors-"
+
+
+def authors_program(miner: str) -> str:
+    """The name of the outside miner that is the program which the paper ran."""
+    return _AUTHORS + ("hausp-pg" if miner == PG else miner)
 
 
 class Design(NamedTuple):
@@ -20,6 +27,10 @@ class Design(NamedTuple):
     name: str
     miners: tuple[str, ...]
     datasets: tuple[str, ...]
+    #: What the paper calls its own algorithm here.
+    label: str = "HAUSP-PG"
+    #: The lowest and the highest threshold, if the paper's text gives them.
+    thresholds: tuple[Fraction, Fraction] | None = None
 
     def of(self, *miners: str) -> Design:
         return self._replace(miners=miners)
@@ -27,13 +38,31 @@ class Design(NamedTuple):
     def on(self, *datasets: str) -> Design:
         return self._replace(datasets=datasets)
 
+    def without(self, dataset: str) -> Design:
+        return self.on(*(name for name in self.datasets if name != dataset))
 
-SIX = ("Sign", "Bible", "Syn160K", "Kosarak10K", "Leviathan", "Yoochoose")
+
+SIGN, KOSARAK = "Sign", "Kosarak10K"
+SIX = (SIGN, "Bible", "Syn160K", KOSARAK, "Leviathan", "Yoochoose")
 BASELINES = Design("baselines", (PG, SIM, HUSP), SIX)
-BOUNDS = Design("bounds", (PG, TRSAU, RSAU), SIX)
-SCALABILITY = Design("scalability", (PG,), tuple(f"Syn{n}K" for n in (10, 80, 160, 240, 320, 400)))
-LARGE = Design("large", (PG, SIM), ("Syn240K",))
+BOUNDS = Design("bounds", (PG, TRSAU, RSAU), SIX, label="Advance")
+SCALABILITY = Design(
+    "scalability",
+    (PG,),
+    tuple(f"Syn{n}K" for n in (10, 80, 160, 240, 320, 400)),
+    thresholds=(Fraction("0.001"), Fraction("0.001")),
+)
+LARGE = Design(
+    "large", (PG, SIM), ("Syn240K",), thresholds=(Fraction("0.00085"), Fraction("0.0011"))
+)
 DESIGNS = (BASELINES, BOUNDS, SCALABILITY, LARGE)
+
+#: Where the paper puts HAUSP-PG's time against a rival's down to its program's overhead.
+OVERHEAD = {(SIGN, SIM), (SIGN, HUSP), (KOSARAK, TRSAU), (KOSARAK, RSAU)}
+
+
+def _in_the_paper(miner: str) -> str:
+    return PG if miner == REPAIRED else miner
 
 
 def repeats_the_paper(study: Study) -> bool:
@@ -41,13 +70,13 @@ def repeats_the_paper(study: Study) -> bool:
 
     A study of a new miner may well use the paper's names, baselines and datasets.
     """
-    added = [
-        {miner.removeprefix(AUTHORS) for miner in own.miners} - set(design.miners)
-        for design in DESIGNS
-        if (own := study.experiments.get(design.name))
-        and set(design.miners) <= set(own.miners)
-        and set(design.datasets) & set(own.datasets)
-    ]
+    added = []
+    for design in DESIGNS:
+        own = study.experiments.get(design.name)
+        if own and set(design.datasets) & set(own.datasets):
+            miners = set(map(_in_the_paper, own.miners))
+            if miners >= set(design.miners):
+                added.append(miners - {*design.miners, *map(authors_program, design.miners)})
     return len(added) == len(DESIGNS) or not all(added)
 
 

@@ -1,10 +1,9 @@
-"""Applies each claim's rule, and gives a verdict that says no more than was tested."""
+"""Applies each claim's rule, and says what the run showed and how far that carries."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from enum import StrEnum
 from typing import NamedTuple
 
 from hausp_bench.analysis.grid import data_kind
@@ -12,7 +11,6 @@ from hausp_bench.analysis.results import Results
 from hausp_bench.paper.audit import Audit
 from hausp_bench.paper.claims import (
     CLAIMS,
-    WORDS,
     Claim,
     Contrast,
     Decision,
@@ -20,105 +18,138 @@ from hausp_bench.paper.claims import (
     curves_by_dataset,
     decided,
 )
-from hausp_bench.paper.experiments import BASELINES, BOUNDS, LOW, SIM
+from hausp_bench.paper.experiments import LOW, REPAIRED, SIM
 from hausp_bench.stats.estimates import CONFIDENCE
 from hausp_bench.stats.samples import Sample
 
+NOT_MEASURED = "not measured"
+#: The number of the claim that the audit decides.
+THEOREMS = 15
 
-class Ground(StrEnum):
-    """What a comparison was made on, and what that lacks. Only the first can give a verdict."""
 
-    REAL = ""
-    ENGINE = "needs the authors' programs"
-    STAND_IN = "needs the real files"
-    NEITHER = "needs the authors' programs and the real files"
+class Reach(NamedTuple):
+    """What keeps a result from carrying to the paper. Those that carry further sort first."""
+
+    repaired: bool = False
+    stand_ins: bool = False
+    our_engine: bool = False
 
     @classmethod
-    def of(cls, check: Contrast) -> Ground:
-        if any(sample.stand_in for sample in check.samples):
-            return cls.NEITHER if check.on_our_engine else cls.STAND_IN
-        return cls.ENGINE if check.on_our_engine else cls.REAL
+    def of(cls, contrasts: Sequence[Contrast]) -> Reach:
+        """Together they carry no further than any one of them."""
+        samples = [sample for contrast in contrasts for sample in contrast.samples]
+        return cls(
+            repaired=any(sample.point.miner == REPAIRED for sample in samples),
+            stand_ins=any(sample.stand_in for sample in samples),
+            our_engine=any(contrast.on_our_engine for contrast in contrasts),
+        )
+
+    def __str__(self) -> str:
+        limits = {
+            "the repaired algorithm": self.repaired,
+            "our engine": self.our_engine,
+            "stand-ins": self.stand_ins,
+        }
+        only = " on ".join(words for words, applies in limits.items() if applies)
+        return f"to {only} only" if only else "to the paper"
 
 
 class Finding(NamedTuple):
+    dataset: str
     subject: str
     numbers: str
     decision: Decision
 
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.numbers}"
+
 
 class Ruling(NamedTuple):
-    """What a rule gives on one ground."""
+    """What a claim's rule gives on the datasets whose results carry equally far."""
 
-    ground: Ground
+    reach: Reach
     decision: Decision
-    checks: Sequence[Contrast]
     findings: Sequence[Finding]
-
-    @property
-    def on_our_engine(self) -> bool:
-        return self.ground in (Ground.ENGINE, Ground.NEITHER)
+    contrasts: Sequence[Contrast] = ()
 
     @property
     def samples(self) -> list[Sample]:
-        return [sample for check in self.checks for sample in check.samples]
+        return [sample for contrast in self.contrasts for sample in contrast.samples]
 
+    @property
+    def datasets(self) -> list[str]:
+        return list(dict.fromkeys(sample.point.dataset for sample in self.samples))
 
-def _finding(check: Contrast, needs: Needs, tries: int) -> Finding:
-    """Where a few intervals among many could decide, they share the risk of error (Bonferroni)."""
-    numbers, decision = check.read(CONFIDENCE)
-    if check.intervals and tries > 1 and needs.is_swayed_by(decision):
-        confidence = 1 - (1 - CONFIDENCE) / tries
-        numbers, decision = check.read(confidence)
-        numbers += f" ({100 * confidence:.4g}% confidence)"
-    return Finding(check.subject, numbers, decision)
+    @property
+    def where(self) -> str:
+        """Such as `real files (Sign) and generated stand-ins (Bible, Yoochoose)`."""
+        kinds = {
+            s.point.dataset: f"{data_kind(s)}s" if s.stand_in else "real files"
+            for s in self.samples
+        }
+        return " and ".join(
+            f"{kind} ({', '.join(name for name in kinds if kinds[name] == kind)})"
+            for kind in dict.fromkeys(kinds.values())
+        )
 
+    @property
+    def deciding(self) -> list[Finding]:
+        """The findings that decided it, or that left it open."""
+        return [finding for finding in self.findings if finding.decision == self.decision]
 
-def _ruling(ground: Ground, checks: Sequence[Contrast], needs: Needs) -> Ruling:
-    tries = sum(check.intervals for check in checks)
-    findings = [_finding(check, needs, tries) for check in checks]
-    decisions = [finding.decision for finding in findings]
-    if needs == Needs.MOST:
-        datasets = [check.samples[0].point.dataset for check in checks]
-        decisions = [
-            Needs.ALL.together(o for o, own in zip(decisions, datasets, strict=True) if own == name)
-            for name in set(datasets)
+    @property
+    def split(self) -> str:
+        """Such as `holds on Sign; does not hold on Bible`. Empty if the datasets agree."""
+        each = _by_dataset(self.findings)
+        parts = [
+            f"{decision} on {', '.join(names)}"
+            for decision in Decision
+            if (names := [name for name in each if each[name] == decision])
         ]
-    return Ruling(ground, needs.together(decisions), checks, findings)
+        return "; ".join(parts) if len(parts) > 1 else ""
+
+    def __str__(self) -> str:
+        return f"{self.decision} on {self.where}, which carries {self.reach}"
+
+
+def _by_dataset(findings: Sequence[Finding]) -> dict[str, Decision]:
+    return {
+        name: Needs.ALL.together(f.decision for f in findings if f.dataset == name)
+        for name in dict.fromkeys(finding.dataset for finding in findings)
+        if name
+    }
+
+
+def _finding(contrast: Contrast, needs: Needs, tries: int) -> Finding:
+    """Where a few intervals among many could decide, they share the risk of error (Bonferroni)."""
+    numbers, decision = contrast.read(CONFIDENCE)
+    if contrast.intervals and tries > 1 and needs.is_swayed_by(decision):
+        confidence = 1 - (1 - CONFIDENCE) / tries
+        numbers, decision = contrast.read(confidence)
+        numbers += f" ({100 * confidence:.4g}% confidence)"
+    return Finding(contrast.dataset, contrast.subject, numbers, decision)
+
+
+def _ruling(reach: Reach, contrasts: Sequence[Contrast], needs: Needs) -> Ruling:
+    tries = sum(contrast.intervals for contrast in contrasts)
+    findings = [_finding(contrast, needs, tries) for contrast in contrasts]
+    if needs == Needs.MOST:
+        decision = needs.together(_by_dataset(findings).values())
+    else:
+        decision = needs.together(finding.decision for finding in findings)
+    return Ruling(reach, decision, findings, contrasts)
 
 
 def rulings(claim: Claim, samples: Iterable[Sample]) -> list[Ruling]:
-    """One for each ground on which anything was measured, the real files first."""
-    checks = [
-        check
-        for check in claim.rule(list(curves_by_dataset(samples, claim.design)))
-        if check.samples
-    ]
-    return [
-        _ruling(ground, own, claim.needs)
-        for ground in Ground
-        if (own := [check for check in checks if Ground.of(check) == ground])
-    ]
-
-
-class Verdict(StrEnum):
-    REPLICATED = "replicated"
-    NOT_REPLICATED = "not replicated"
-    INCONCLUSIVE = "inconclusive"
-    NOT_TESTED = "not tested"
-    COUNTEREXAMPLE = "counterexample found"
-    NO_COUNTEREXAMPLE = "no counterexample found"
-
-
-_VERDICTS = {
-    Decision.HOLDS: Verdict.REPLICATED,
-    Decision.FAILS: Verdict.NOT_REPLICATED,
-    Decision.OPEN: Verdict.INCONCLUSIVE,
-}
-
-
-class Exhibit(NamedTuple):
-    title: str
-    findings: Sequence[Finding]
+    """The one that carries furthest comes first. A dataset's comparisons stay together."""
+    by_dataset: dict[str, list[Contrast]] = {}
+    for contrast in claim.rule(list(curves_by_dataset(samples, claim.design))):
+        if contrast.samples:
+            by_dataset.setdefault(contrast.dataset, []).append(contrast)
+    by_reach: dict[Reach, list[Contrast]] = {}
+    for contrasts in by_dataset.values():
+        by_reach.setdefault(Reach.of(contrasts), []).extend(contrasts)
+    return [_ruling(reach, by_reach[reach], claim.needs) for reach in sorted(by_reach)]
 
 
 class Judgement(NamedTuple):
@@ -126,71 +157,49 @@ class Judgement(NamedTuple):
     text: str
     figure: str
     rule: str
-    verdict: Verdict
-    #: What the verdict was reached on, or else why there is none.
+    #: The one that carries furthest, and so gives the verdict. None if nothing was measured.
+    ruling: Ruling | None
+    #: What it was reached on.
     scope: str
-    #: The numbers that decided it, or that left it open.
-    evidence: str
-    exhibits: Sequence[Exhibit]
-    rests_on: Sequence[str] = ()
-    #: What the stand-ins and our engine showed, which is no part of the verdict.
-    beside: str = ""
-    #: What the same rule gives at much lower thresholds.
-    lower: str = ""
+    #: Those that carry less far, and are no part of the verdict.
+    beside: Sequence[Ruling] = ()
+    #: What the same rule gives at much lower thresholds. None if the paper gives the thresholds.
+    lower: Sequence[Ruling] | None = None
     #: Where the thresholds are so high that no pattern of two items passes.
     single_items: str = ""
 
+    @property
+    def verdict(self) -> str:
+        return self.ruling.decision if self.ruling else NOT_MEASURED
 
-def _datasets(samples: Iterable[Sample]) -> list[str]:
-    return list(dict.fromkeys(sample.point.dataset for sample in samples))
+    @property
+    def carries(self) -> str:
+        return str(self.ruling.reach) if self.ruling else ""
 
+    @property
+    def evidence(self) -> str:
+        return " | ".join(map(str, self.ruling.deciding)) if self.ruling else ""
 
-def _where(ruling: Ruling) -> str:
-    """Such as `our engine with generated stand-ins (Bible, Yoochoose)`."""
-    parts = []
-    for kind in dict.fromkeys(map(data_kind, ruling.samples)):
-        own = [sample for sample in ruling.samples if data_kind(sample) == kind]
-        what = f"{kind}s" if own[0].stand_in else "real files"
-        parts.append(f"{what} ({', '.join(_datasets(own))})")
-    return ("our engine with " if ruling.on_our_engine else "") + " and ".join(parts)
+    @property
+    def uses_simehausm(self) -> bool:
+        return bool(self.ruling and any(s.point.miner == SIM for s in self.ruling.samples))
 
+    @property
+    def rests_on(self) -> list[str]:
+        reach = self.ruling.reach if self.ruling else Reach()
+        caveats = {
+            "stand-in data": reach.stand_ins,
+            "our engine": reach.our_engine,
+            "the repaired HAUSP-PG": reach.repaired,
+            "the reconstructed SimEHAUSM": self.uses_simehausm,
+        }
+        return [caveat for caveat, applies in caveats.items() if applies]
 
-def _metrics(*found: Ruling) -> list[str]:
-    return list(dict.fromkeys(WORDS[check.metric] for ruling in found for check in ruling.checks))
-
-
-def _showed(ruling: Ruling, found: Sequence[Ruling]) -> str:
-    """It names the metrics, if they are only some of the claim's."""
-    own = _metrics(ruling)
-    part = f" for {' together with '.join(own)}" if len(own) < len(_metrics(*found)) else ""
-    return f"{ruling.decision}{part} on {_where(ruling)}"
-
-
-def _verdict(found: Sequence[Ruling]) -> Verdict:
-    tested = found and found[0].ground == Ground.REAL
-    return _VERDICTS[found[0].decision] if tested else Verdict.NOT_TESTED
-
-
-def _scope(claim: Claim, found: Sequence[Ruling]) -> str:
-    if not found:
-        return "not measured"
-    if found[0].ground != Ground.REAL:
-        return found[0].ground
-    real = _datasets(found[0].samples)
-    scope = f"{len(real)} of {len(claim.design.datasets)} datasets ({', '.join(real)})"
-    left_out = [name for name in _metrics(*found) if name not in _metrics(found[0])]
-    return "; ".join([scope, *(f"{name} not tested" for name in left_out)])
-
-
-def _rests_on(found: Sequence[Ruling]) -> list[str]:
-    """Of the verdict; or if there is none, of the best that stands in its place."""
-    samples = found[0].samples if found else []
-    caveats = (
-        ("stand-in data", any(sample.stand_in for sample in samples)),
-        ("our engine", bool(found) and found[0].on_our_engine),
-        ("the reconstructed SimEHAUSM", any(sample.point.miner == SIM for sample in samples)),
-    )
-    return [caveat for caveat, applies in caveats if applies]
+    @property
+    def at_lower(self) -> str:
+        if not self.lower:
+            return "" if self.lower is None else NOT_MEASURED
+        return f"{'also' if self.lower[0].decision == self.verdict else 'instead'} {self.lower[0]}"
 
 
 def _much_lower(results: Results, usual: Sequence[Sample]) -> list[Sample]:
@@ -201,14 +210,6 @@ def _much_lower(results: Results, usual: Sequence[Sample]) -> list[Sample]:
         if (own := [s.point.xi or 0 for s in usual if s.point.dataset == sample.point.dataset])
         and 2 * (sample.point.xi or 1) <= min(own)
     ]
-
-
-def _at_lower(verdict: Verdict, lower: Sequence[Ruling]) -> str:
-    if not lower:
-        return "not measured"
-    if (there := _verdict(lower)) == Verdict.NOT_TESTED:
-        return f"{there}; {_showed(lower[0], lower)}"
-    return f"{'also' if there == verdict else 'instead'} {there}, on {_where(lower[0])}"
 
 
 def single_items(samples: Iterable[Sample], audit: Audit) -> str:
@@ -223,69 +224,73 @@ def single_items(samples: Iterable[Sample], audit: Audit) -> str:
     )
 
 
-def _evidence(findings: Iterable[Finding], decision: Decision) -> str:
-    return " | ".join(f"{f.subject}: {f.numbers}" for f in findings if f.decision == decision)
-
-
 def judge(claim: Claim, results: Results, audit: Audit) -> Judgement:
     usual = results.of_experiment(claim.design.name)
-    found = rulings(claim, usual)
-    verdict = _verdict(found)
-    # The paper's text gives the thresholds of its other two experiments.
-    our_thresholds = claim.design.name in (BASELINES.name, BOUNDS.name)
-    lower = rulings(claim, _much_lower(results, usual)) if our_thresholds else []
-    tested = verdict != Verdict.NOT_TESTED
+    found, scope = rulings(claim, usual), NOT_MEASURED
+    if found:
+        names = found[0].datasets
+        scope = f"{len(names)} of {len(claim.design.datasets)} datasets ({', '.join(names)})"
     return Judgement(
-        *(claim.number, claim.text, claim.figure, claim.wording, verdict),
-        scope=_scope(claim, found),
-        evidence=_evidence(found[0].findings, found[0].decision) if tested else "",
-        exhibits=[
-            Exhibit(f"{start} {_where(ruling)}", ruling.findings)
-            for start, own in (("On", found), ("At much lower thresholds, on", lower))
-            for ruling in own
-        ],
-        rests_on=_rests_on(found),
-        beside="; ".join(_showed(own, found) for own in found if own.ground != Ground.REAL),
-        lower=_at_lower(verdict, lower) if our_thresholds else "",
+        *(claim.number, claim.text, claim.figure, claim.wording),
+        ruling=found[0] if found else None,
+        scope=scope,
+        beside=found[1:],
+        lower=None if claim.design.thresholds else rulings(claim, _much_lower(results, usual)),
         single_items=single_items((s for ruling in found for s in ruling.samples), audit),
     )
 
 
 def judge_theorems(audit: Audit) -> Judgement:
-    """A counterexample is one on any data, so stand-ins count here."""
-    small, measured = (
-        [
-            Finding(c.subject, f"{c.lost:,} of {c.patterns:,} lost", decided(True, c.lost > 0))
-            for c in cases
-        ]
-        for cases in (audit.small, audit.measured)
-    )
+    """A counterexample is one on any data, so stand-ins count here. No run can prove a theorem."""
+    findings = [
+        Finding(
+            "", c.subject, f"{c.lost:,} of {c.patterns:,} patterns lost", decided(False, c.lost > 0)
+        )
+        for c in (*audit.small, *(case for case in audit.measured if case.lost))
+    ]
+    refuted = any(finding.decision == Decision.FAILS for finding in findings)
     losing = sum(case.lost > 0 for case in audit.measured)
-    evidence = _evidence([*small, *measured], Decision.FAILS)
     return Judgement(
-        *(len(CLAIMS) + 1, "The pruning loses no pattern", "theorems"),
-        rule="With the formulas as printed, no pattern of an exact miner's is lost, on the "
-        "audit's small databases or on the datasets. One lost pattern is a counterexample.",
-        verdict=Verdict.COUNTEREXAMPLE if evidence else Verdict.NO_COUNTEREXAMPLE,
-        scope=f"the formulas as printed; on the datasets they lose patterns at {losing} of "
-        f"{len(measured)} points",
-        evidence=evidence,
-        exhibits=[Exhibit("On small databases", small)],
+        *(THEOREMS, "The pruning loses no pattern", "theorems"),
+        rule="The formulas as printed find every pattern that an exact miner finds. One lost "
+        "pattern, on any database, refutes it.",
+        ruling=Ruling(Reach(), decided(False, refuted), findings),
+        scope=f"small databases; on the datasets, patterns are lost at {losing} of "
+        f"{len(audit.measured)} points",
     )
 
 
 def judge_all(results: Results, audit: Audit) -> list[Judgement]:
-    return [*(judge(claim, results, audit) for claim in CLAIMS), judge_theorems(audit)]
+    every = [*(judge(claim, results, audit) for claim in CLAIMS.values()), judge_theorems(audit)]
+    return sorted(every, key=lambda judgement: judgement.number)
+
+
+def _tally(judgements: Iterable[Judgement]) -> str:
+    """Such as `4 hold, 1 does not hold`."""
+    seen = Counter(judgement.verdict for judgement in judgements)
+    singular = {Decision.OPEN: "is inconclusive"}
+    plural = {
+        Decision.HOLDS: "hold",
+        Decision.FAILS: "do not hold",
+        Decision.OPEN: "are inconclusive",
+    }
+    return ", ".join(
+        f"{n} {singular.get(decision, decision) if n == 1 else plural[decision]}"
+        for decision in Decision
+        if (n := seen[decision])
+    )
 
 
 def headline(judgements: Sequence[Judgement]) -> str:
-    """Counts only what was tested."""
-    tally = Counter(judgement.verdict for judgement in judgements)
-    untested = tally.pop(Verdict.NOT_TESTED, 0)
-    counts = ", ".join(f"{tally[verdict]} {verdict}" for verdict in Verdict if tally[verdict])
+    """Counts what carries to the paper apart from the rest."""
+    far = [j for j in judgements if j.ruling and j.ruling.reach == Reach()]
+    near = [j for j in judgements if j.ruling and j.ruling.reach != Reach()]
     text = (
-        f"This run tests {tally.total()} of the {len(judgements)} claims in Cao, Duan and Gan's "
-        f"HAUSP-PG paper: {counts}."
+        f"For {len(far)} of the paper's {len(judgements)} claims, this run's result carries to "
+        f"the paper: {_tally(far)}."
     )
-    rest = " The rest need real files, programs or experiments that it does not have."
-    return text + rest if untested else text
+    if near:
+        text += f" For {len(near)} more it carries less far: {_tally(near)}."
+    if rest := len(judgements) - len(far) - len(near):
+        text += f" It did not measure {rest}."
+    return text

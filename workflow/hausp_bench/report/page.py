@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,16 +15,22 @@ from hausp_bench.analysis.grid import Grid, Setting, data_kind, grids, stand_in_
 from hausp_bench.analysis.results import Results
 from hausp_bench.analysis.runs_csv import as_csv
 from hausp_bench.stats.samples import Sample
+from hausp_bench.study.metrics import SECONDS, metric_named
 from hausp_bench.study.miners import BUILT_IN
 from hausp_bench.study.paths import Outputs
-from hausp_bench.study.points import DATASET
-from hausp_bench.study.runs import Answer, Clock, Run
+from hausp_bench.study.points import DATASET, SIZE, XI
+from hausp_bench.study.runs import Answer, Clock, Run, Timing
 from hausp_bench.study.storage import save_text, slug
-from hausp_bench.tables.comparisons import counts, fastest, speedups, stopped
+from hausp_bench.tables.comparisons import Fastest, counts, fastest, speedups, stopped
 from hausp_bench.tables.formats import Table, as_latex
 from hausp_bench.tables.summary import dataset_features, dataset_utilities, reach, summary
 
 _CLOCKS = {Clock.OWN: "its own clock", Clock.PROCESS: "the whole process", Clock.UNSTATED: ""}
+_TIMINGS = {
+    Timing.PACED: "Paced (timed beside a fixed workload, to correct for the machine's speed)",
+    Timing.ALONE: "Timed alone, by the clock",
+}
+_AXES = {XI: "threshold ξ", SIZE: "number of sequences"}
 
 
 def _distinct(texts: Iterable[str]) -> str:
@@ -68,14 +74,18 @@ def _datasets(results: Results) -> Table:
 
 def _miners(results: Results) -> Table:
     known, rows = BUILT_IN | results.study.miners, []
+    timed = [sample for sample in results.samples if sample.finished]
     for name, run in {sample.point.miner: sample.first for sample in results.samples}.items():
         origin, exact, clock = "", "", run.clock
         if miner := known.get(name):
             own = miner.callable or " ".join(miner.command)
             origin = own or MINERS[name].reference
             exact, clock = "yes" if miner.exact else "no", clock or miner.clock
-        rows.append([name, results.study.label(name), origin, run.measure, exact, _CLOCKS[clock]])
-    return Table("Miners", ["Miner", "Label", "From", "Utility", "Exact", "Timed by"], rows, 6)
+        timing = _distinct(s.finished[0].timing for s in timed if s.point.miner == name)
+        label = results.study.label(name)
+        rows.append([name, label, origin, run.measure, exact, _CLOCKS[clock], timing])
+    header = ["Miner", "Label", "From", "Utility", "Exact", "Timed by", "Timing"]
+    return Table("Miners", header, rows, words=len(header))
 
 
 def _place(results: Results, sample: Sample) -> list[str]:
@@ -133,16 +143,24 @@ TABLES = (
 )
 
 
+class Caption(NamedTuple):
+    heading: str
+    #: Plain text, by what it is about.
+    remarks: Mapping[str, str]
+
+
 class Section(NamedTuple):
-    """An add-on's part of the report."""
+    """The part of the report that is about a paper. It comes first."""
 
     title: str
-    #: One line of plain text, for the top of the page.
-    headline: str
-    #: Trusted. `render` makes it.
+    #: Trusted, as is the appendix. `render` makes it.
     html: str
     #: Written as files, by these names.
     tables: Mapping[str, Table]
+    #: Of the paper's figures, by their file names.
+    captions: Mapping[str, Caption]
+    #: Comes after the figures.
+    appendix: str
 
 
 def _tables(results: Results, every: Sequence[Grid]) -> dict[str, Table]:
@@ -168,36 +186,94 @@ def _mismatches(results: Results, every: Sequence[Grid]) -> list[str]:
     return lines
 
 
+def _overview(results: Results) -> str:
+    """How much was measured, and which way it was timed."""
+    samples = results.samples
+    timings = Counter(sample.finished[0].timing for sample in samples if sample.finished)
+    text = f"Points: {len(samples):,}. Runs: {sum(len(sample.runs) for sample in samples):,}."
+    for timing, count in timings.most_common():
+        text += (
+            f" {_TIMINGS[timing]}: {'all' if len(timings) == 1 else f'{count:,} of the points'}."
+        )
+    if why := Counter(stopped(sample) for sample in samples if sample.failure):
+        text += f" Did not finish: {', '.join(f'{n} ({reason})' for reason, n in why.items())}."
+    return text
+
+
+def _cautions(results: Results, every: Sequence[Grid]) -> list[str]:
+    """All that the console warns of, and what only the report does."""
+    own = [s for s in results.samples if s.point.miner not in BUILT_IN]
+    differing = Counter(s.point.miner for s in own if s.answer == Answer.DIFFERS)
+    lines = [
+        f"the answers of {results.study.label(miner)} differ from the exact ones at {count} of "
+        "its points"
+        for miner, count in differing.items()
+    ]
+    lines += [*results.cautions(), *_mismatches(results, every)]
+    lines += [warning for grid in every for warning in grid.warnings]
+    if len({run.machine for sample in results.samples for run in sample.runs} - {""}) > 1:
+        lines.append("the runs come from unlike machines, so their times may not be comparable")
+    return lines
+
+
+class _Illustration(NamedTuple):
+    file: Path
+    #: What it shows, in a sentence.
+    shows: str
+    caption: Caption
+
+
+def _illustrations(
+    grid: Grid, standing: Fastest | None, folder: Path, given: Mapping[str, Caption]
+) -> Iterator[_Illustration]:
+    """Of the figures that have been drawn. Where a section captions some, the rest are further."""
+    for name, metrics in grid.experiment.figures.items():
+        labels = ", ".join(metric_named(metric).label for metric in metrics).capitalize()
+        shows = f"{labels} by {_AXES.get(grid.x, grid.x.replace('_', ' '))}."
+        remarks = (
+            {"Not in the paper": "The experiment and its thresholds are ours."} if given else {}
+        )
+        if standing and SECONDS.name in metrics:
+            remarks["We found"] = f"{standing.headline}."
+        if name in given:
+            shows = f"{grid.title}. {shows}"
+        if (file := folder / f"{name}.png").is_file():
+            yield _Illustration(file, shows, given.get(name) or Caption(grid.title, remarks))
+
+
 def write_report(results: Results, outputs: Outputs, sections: Sequence[Section]) -> None:
-    samples, every = results.samples, grids(results)
+    every = grids(results)
     tables = _tables(results, every)
     for named in (tables, *(section.tables for section in sections)):
         for name, table in named.items():
             for ending, text in as_files(table).items():
                 save_text(outputs.results / f"{name}.{ending}", text)
 
-    cautions = results.cautions() + _mismatches(results, every)
-    if len({run.machine for sample in samples for run in sample.runs} - {""}) > 1:
-        cautions.append("the runs come from unlike machines, so their times may not be comparable")
-    files = [(g, outputs.figures / f"{name}.png") for g in every for name in g.experiment.figures]
+    captions = {name: each for section in sections for name, each in section.captions.items()}
+    standings = [fastest(grid) for grid in every]
     page = render(
         Path(__file__).with_name("page.html"),
         results=results,
-        sections=sections,
-        tables=tables,
+        overview=_overview(results),
         problems=results.problems(),
-        cautions=cautions,
-        differing=Counter(
-            results.study.label(s.point.miner) for s in samples if s.answer == Answer.DIFFERS
-        ),
-        stopped=Counter(stopped(sample) for sample in samples if sample.failure),
+        cautions=_cautions(results, every),
+        stand_ins={
+            s.point.dataset: (stand_in_kind(s), s.first.origin)
+            for s in results.samples
+            if s.stand_in
+        },
+        sections=sections,
+        standings=[standing for standing in standings if standing],
+        figures=[
+            each
+            for grid, standing in zip(every, standings, strict=True)
+            for each in _illustrations(grid, standing, outputs.figures, captions)
+        ],
+        appendices=[section.appendix for section in sections if section.appendix],
+        tables=tables,
+        origins=[f(results) for f in (_circumstances, _datasets, _miners)],
+        footnotes=results.footnotes(),
         unfinished=_unfinished(results),
         imprecise=_imprecise(results),
-        stand_ins={
-            s.point.dataset: (stand_in_kind(s), s.first.origin) for s in samples if s.stand_in
-        },
-        standings=[each for grid in every if (each := fastest(grid))],
-        figures=[(file.stem, g.title, file.read_bytes()) for g, file in files if file.is_file()],
-        origins=[f(results) for f in (_circumstances, _datasets, _miners)],
     )
     save_text(outputs.report, page)
