@@ -39,9 +39,6 @@ def copied_entry(entry: np.dtype[np.void]) -> np.dtype[np.void]:
 #: A pattern's last step is its `key`: 2 * item, plus 1 if the item opens a new itemset.
 INSTANCE_END = _record(after="u4", stop="u4", itemset="u4", key="u4", utility="i8")
 
-#: The same for `surplus`, with the instance's `reach` by the weights of the pattern's parent.
-WEIGHED_END = _record(after="u4", stop="u4", itemset="u4", key="u4", utility="i8", reach="f8")
-
 #: An evaluated pattern. Its instance ends are `first` to `last`, and `reach` is its depth sum.
 CHILD = _record(key="i8", utility="i8", support="i8", first="i8", last="i8", reach="f8")
 
@@ -61,26 +58,6 @@ ITEM_SUMS = _record(stamp="i8", local="i8", best="i8", total="i8", reach="f8")
 KEY_SUMS = _record(
     stamp="i8", local="i8", utility="i8", local_reach="f8", reach="f8", support="u4", slot="u4"
 )
-
-#: An item's sums at a node of `surplus`: T_i, M_i, and over the sequences that have it, the
-#: node's utility and reach. `total` is -0.0 until the item is met, as any sum loses that sign.
-TALLY = _record(total="f8", best="f8", base="f8", reach="f8")
-
-#: An item's sums over some sequences at the root of `surplus`: M_i and its number of entries;
-ROOT_TALLY = _record(stamp="u4", support="u4", local="i8", best="i8", count="i8")
-#: then its removal sum, and the worth of what follows its first entry in each.
-ROOT_REACH = _record(stamp="i8", reach="f8", onward="f8")
-
-#: An entry that is still of use at a node, and the last instance end before it (from the first).
-PLACE = _record(position="u4", end="u4")
-
-#: How many places are written at once.
-RUN = 16
-
-#: The entries from one instance end to the next. `base` and `reach` are the best of that end and
-#: those before it in its sequence; with two ones they are the factors of a `TALLY`. `earlier` is
-#: the best utility of just the ends before it, or -1.
-STRETCH = _record(one="f8", also_one="f8", base="f8", reach="f8", earlier="i8")
 
 #: The first place of a candidate's new item in one sequence (the paper's item-index head table),
 #: with the offset of the parent's first instance end there.
@@ -137,33 +114,6 @@ class Sums(NamedTuple):
     clock: Array
     #: Room for one float per entry of a sequence.
     remaining: Array
-
-
-class SurplusWork(NamedTuple):
-    #: Per item: `TALLY`, the lesser of 1 and m/M_i, and whether a pattern below can use it.
-    tallies: Array
-    price: Array
-    alive: Array
-    keys: Array
-    #: The items met at this node.
-    met: Array
-    #: One number: how many entries have been tallied, which is the measure of work.
-    tallied: Array
-    stretches: Array
-    places: Array
-    #: The instance ends of all children, from the last to the first.
-    log: Array
-
-
-class RootItems(NamedTuple):
-    """What one thread needs to know of each item to project the root of `surplus`."""
-
-    alive: Array
-    price: Array
-    #: Where its next instance end goes, or -1 if it is not extended.
-    slots: Array
-    #: -1, but for its largest utility so far while a sequence is read.
-    peaks: Array
 
 
 class EngineWork(NamedTuple):

@@ -10,7 +10,9 @@ import numpy as np
 from hausp.database import Arrays
 from hausp.jit.loader import Kernel
 from hausp.kernels import layout
-from hausp.kernels.layout import Array, RootItems, Store, SurplusWork, Thresholds, with_room
+from hausp.kernels.layout import Array, Store, Thresholds, with_room
+from hausp.kernels.surplus import layout as records
+from hausp.kernels.surplus.layout import RootItems, SurplusWork
 from hausp.search.cursor import Branches, Cursor
 from hausp.search.goal import Goal
 from hausp.threads import map_at_once
@@ -22,33 +24,41 @@ _filter_children = Kernel("hausp.kernels.walk", "filter_children")
 
 #: Fewer entries than this, in all or for each item, do not pay for a thread and its tables.
 ENTRIES_FOR_A_THREAD, ENTRIES_FOR_AN_ITEM = 2**17, 4
+#: With fewer live entries in a sequence, prices by rank cost more time than they save.
+LONG_SEQUENCE = 24
 
 
 class SurplusCursor(Cursor):
     kernel = Kernel("hausp.kernels.surplus.search", "surplus_search")
-    end_type = layout.WEIGHED_END
+    end_type = records.WEIGHED_END
     parallel = True
     work: SurplusWork
 
     def make_work(self) -> SurplusWork:
         items = len(self.data.labels)
         return SurplusWork(
-            tallies=np.full(4 * items, -0.0).view(layout.TALLY),
+            tallies=np.full(4 * items, -0.0).view(records.TALLY),
             price=np.zeros(items),
             alive=np.zeros(items, np.uint8),
             keys=np.zeros(2 * items, layout.KEY_SUMS),
             met=np.empty(items + 1, np.uint32),
             tallied=np.zeros(1, np.int64),
-            stretches=np.empty(0, layout.STRETCH),
-            places=np.empty(0, layout.PLACE),
-            log=np.empty(0, layout.WEIGHED_END),
+            stretches=np.empty(0, records.STRETCH),
+            places=np.empty(0, records.PLACE),
+            log=np.empty(0, records.WEIGHED_END),
+            ranks=np.zeros(items, records.RANKS),
+            groups=np.empty(0, records.GROUP),
+            notes=np.empty(0, records.NOTE),
+            long_sequence=LONG_SEQUENCE,
         )
 
     def make_room(self, size: int) -> None:
         self.work = self.work._replace(
             stretches=with_room(self.work.stretches, 0, size + 1),
-            places=with_room(self.work.places, 0, size + 1 + layout.RUN),
+            places=with_room(self.work.places, 0, size + 1 + records.RUN),
             log=with_room(self.work.log, 0, 2 * size + 2),
+            groups=with_room(self.work.groups, 0, size + 1),
+            notes=with_room(self.work.notes, 0, size),
         )
 
     @property
@@ -67,7 +77,7 @@ def _expand_root(data: Arrays, thresholds: Thresholds, threads: int) -> tuple[Br
     entries, items, filters = data.entries, len(data.labels), thresholds.filters
     parts = _share_out(data.starts, items, threads)
 
-    tallies = _table(len(parts), items, layout.ROOT_TALLY)
+    tallies = _table(len(parts), items, records.ROOT_TALLY)
     map_at_once(lambda p: _tally(entries, parts[p], tallies[p]), range(len(parts)))
     best, support = reduce(np.add, tallies["best"]), reduce(np.add, tallies["support"])
     frequent = support >= filters.min_support
@@ -75,7 +85,7 @@ def _expand_root(data: Arrays, thresholds: Thresholds, threads: int) -> tuple[Br
     weight = np.zeros(items)
     weight[rising] = 1.0 - thresholds.m / best[rising]
 
-    reaches = _table(len(parts), items, layout.ROOT_REACH)
+    reaches = _table(len(parts), items, records.ROOT_REACH)
     map_at_once(lambda p: _sum_reaches(entries, parts[p], weight, reaches[p]), range(len(parts)))
     bound = reduce(np.add, reaches["reach"]) - np.maximum(0.0, thresholds.m - best)
     alive = frequent & (bound >= thresholds.floor[0])
@@ -131,7 +141,7 @@ def _project_parts(
     slots[:, extended] = np.cumsum(totals) - totals + np.cumsum(ends, 0) - ends
     root = Store(
         np.empty(room.sum(), layout.copied_entry(entries.dtype)),
-        np.empty(totals.sum(), layout.WEIGHED_END),
+        np.empty(totals.sum(), records.WEIGHED_END),
         children,
     )
 

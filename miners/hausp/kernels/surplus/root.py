@@ -5,7 +5,8 @@ Each takes a run of sequences, as a slice of their `starts`, so that threads can
 """
 
 from hausp.jit.compiler import kernel
-from hausp.kernels.layout import Array, RootItems, Store
+from hausp.kernels.layout import Array, Store
+from hausp.kernels.surplus.layout import RootItems
 from hausp.kernels.surplus.search import worth
 
 

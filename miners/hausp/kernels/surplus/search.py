@@ -8,17 +8,29 @@ the sum of reach(Q) less m|S|, and one that uses an item with M_i < m has m - M_
 Deep in the search a sequence has a few entries left, and the end of a loop over them would be
 mispredicted each time. So their places are listed once, and every pass is one loop over that list.
 
-`root.py` expands the empty pattern. docs/algorithms.md has the proofs.
+`root.py` expands the empty pattern, and `ranks.py` tightens the bound on long sequences.
+docs/algorithms.md has the proofs.
 """
 
 import math
 
 from hausp.jit.compiler import inline, kernel
 from hausp.jit.intrinsics import prefetch
-from hausp.kernels.layout import RUN, Array, Filters, Record, Store, SurplusWork, Thresholds, Walk
+from hausp.kernels.layout import Array, Filters, Record, Store, Thresholds, Walk
 from hausp.kernels.scans import clear_key, larger, only_if, sort
+from hausp.kernels.surplus.layout import RUN, SurplusWork
+from hausp.kernels.surplus.ranks import (
+    drop_noted_places,
+    group_places,
+    note_places,
+    remove_by_rank,
+    set_prices,
+)
 from hausp.kernels.surplus.vectors import add_entry, list_run
 from hausp.kernels.walk import filter_children, push_child, walker
+
+#: Prices by rank cost two more passes, so a node uses them only if they may save this many m.
+LEAST_SAVING = 0.1
 
 
 @inline
@@ -88,13 +100,18 @@ def remove_rare(entries: Array, places: int, met: int, least: int, work: Surplus
 
 
 @kernel
-def remove_items(met: int, floor: float, m: float, work: SurplusWork) -> int:
-    """The removal test. Leaves the items that pass at the front of `met`, and returns how many."""
-    gain = 0.0
+def remove_items(met: int, floor: float, m: float, work: SurplusWork) -> tuple[int, float]:
+    """The removal test. Leaves the items that pass at the front of `met`, and returns how many.
+
+    Also returns the most by which prices by rank could lower the bound: the worth of the repeats.
+    """
+    gain = saving = 0.0
     for item in work.met[:met]:
         sofar = work.tallies[item]
         if sofar.best > m:
-            gain += (1.0 - m / sofar.best) * sofar.total
+            weight = 1.0 - m / sofar.best
+            gain += weight * sofar.total
+            saving += weight * (sofar.total - sofar.best)
     kept = 0
     for t in range(met):
         item = work.met[t]
@@ -105,7 +122,7 @@ def remove_items(met: int, floor: float, m: float, work: SurplusWork) -> int:
             work.met[kept], work.price[item] = item, m / sofar.best if sofar.best > m else 1.0
             kept += 1
         sofar.total = sofar.best = sofar.base = sofar.reach = -0.0
-    return kept
+    return kept, saving
 
 
 @kernel
@@ -117,22 +134,6 @@ def drop_places(entries: Array, places: int, work: SurplusWork) -> int:
         work.places[count] = work.places[t]
         count += alive
     return count
-
-
-@inline
-def find_live_items(
-    entries: Array, ends: Array, length: int, thresholds: Thresholds, work: SurplusWork
-) -> tuple[int, int]:
-    """List the live items in `met`, in order, and their entries in `places`. Returns how many."""
-    places = list_places(entries, ends, work)
-    met = tally(entries, places, work)
-    if thresholds.filters.min_support > 1:
-        remove_rare(entries, places, met, thresholds.filters.min_support, work)
-    kept = remove_items(met, thresholds.floor[length], thresholds.m, work)
-    if 0 < kept < met:
-        places = drop_places(entries, places, work)
-    sort(work.met, 0, kept)
-    return kept, places
 
 
 @inline
@@ -158,10 +159,17 @@ def count_instance(
 
 @kernel
 def evaluate(
-    entries: Array, ends: Array, places: int, copy: Array, top: int, work: SurplusWork
+    entries: Array,
+    ends: Array,
+    places: int,
+    by_rank: bool,
+    copy: Array,
+    top: int,
+    work: SurplusWork,
 ) -> int:
     """Copy the live entries to `copy[top:]`, last first, and count every child's instances.
 
+    With `by_rank`, the places' notes say what they are worth and which instances are needed.
     Returns how many ends were logged.
     """
     logged, sequence, stop, rest = 0, -1, 0, 0.0
@@ -170,9 +178,11 @@ def evaluate(
         end, earlier, after = ends[x], work.stretches[x].earlier, top + t + 1
         again, sequence = end.stop == sequence, end.stop
         stop, onward = max(stop * again, after), only_if(rest, again)
-        rest = onward + worth(entry, work.price)
+        rest = onward + (work.notes[t].worth if by_rank else worth(entry, work.price))
         key, utility, place = 2 * entry.item, entry.utility, (after, stop, entry.itemset)
         copy[top + t] = entry
+        if by_rank and not work.notes[t].is_needed:
+            continue
         if entry.itemset == end.itemset:
             logged = count_instance(work, logged, key, end.utility + utility, onward, place)
             if earlier < 0:
@@ -205,10 +215,26 @@ def expand(
 ) -> int:
     """Project `node` without its useless items, and evaluate all its children in one scan."""
     keys, ends = work.keys, source.ends[node.first : node.last]
-    kept, places = find_live_items(source.entries, ends, length, thresholds, work)
+    entries, m, floor = source.entries, thresholds.m, thresholds.floor[length]
+    places = list_places(entries, ends, work)
+    met = tally(entries, places, work)
+    if thresholds.filters.min_support > 1:
+        remove_rare(entries, places, met, thresholds.filters.min_support, work)
+    kept, saving = remove_items(met, floor, m, work)
+    if 0 < kept < met:
+        places = drop_places(entries, places, work)
+    by_rank = saving > LEAST_SAVING * m and places >= work.long_sequence * node.support
+    if kept and by_rank:
+        groups = group_places(entries, ends, places, work)
+        set_prices(groups, m, work)
+        note_places(entries, ends, places, work)
+        met, kept = kept, remove_by_rank(groups, kept, floor + m, work)
+        if 0 < kept < met:
+            places = drop_noted_places(entries, places, work)
     if not kept:
         return 0
-    logged = evaluate(source.entries, ends, places, stack.entries, frame.entries, work)
+    sort(work.met, 0, kept)
+    logged = evaluate(entries, ends, places, by_rank, stack.entries, frame.entries, work)
     frame.size, frame.entries = places, frame.entries + places
 
     # `slot` turns from a count of ends into 1 + the offset of the next one, or 0 for no child.

@@ -11,7 +11,8 @@ from llvmlite import ir
 from numba import types
 
 from hausp.jit.compiler import instruction
-from hausp.kernels.layout import RUN, Array, Record
+from hausp.kernels.layout import Array, Record
+from hausp.kernels.surplus.layout import RUN
 
 _INT32, _INT64, _DOUBLES = ir.IntType(32), ir.IntType(64), ir.VectorType(ir.DoubleType(), 4)
 
