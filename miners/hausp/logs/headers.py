@@ -166,13 +166,18 @@ def _worth(header: Header, options: Mapping[str, object]) -> list[str]:
     return ["quantity", "price"] if priced and "utility" not in options else ["utility"]
 
 
+def _most(pattern: re.Pattern[str], values: list[str]) -> bool:
+    """Not all, as a row of totals may be among them."""
+    return 2 * sum(bool(pattern.fullmatch(value)) for value in values) > len(values)
+
+
 def _is_numeric_clock(header: Header, position: int) -> bool:
     """Whether a column of short numbers has times of day, such as 9 under `hour`, or 0830."""
     values = list(header.values(position))
-    if is_hour_header(header.names[position]) and all(map(_HOUR.fullmatch, values)):
+    if is_hour_header(header.names[position]) and _most(_HOUR, values):
         return True
     long = [value for value in values if len(value.removesuffix(".0")) > 2]  # 5 is 00:05.
-    return bool(long) and all(map(_PACKED_CLOCK.fullmatch, long))
+    return _most(_PACKED_CLOCK, long)
 
 
 def _clock_beside(
@@ -184,7 +189,7 @@ def _clock_beside(
     fitting = [n for n in clocks if _folded(header.names[n]) in own]
     if fitting and not named:
         return {"time": day, "clock": _only("clock", header, fitting)}
-    unused = fitting or clocks or doubtful
+    unused = fitting or clocks or [n for n in doubtful if _folded(header.names[n]) in own]
     return {"time": day} | ({"unused_clock": unused[0]} if unused else {})
 
 
@@ -245,7 +250,9 @@ def price_columns(header: Header, options: Mapping[str, object]) -> dict[str, in
 
 def bare_price_columns(header: Header, options: Mapping[str, object]) -> dict[str, int]:
     """For a table without a header. Only one of items and numbers needs no `--no-header`."""
-    is_pairs = len(header.names) == 2 and any(re.search(r"\d", row[-1]) for row in header.rows[:1])
+    is_pairs = header.names == ["1", "2"] and any(
+        re.search(r"\d", row[-1]) for row in header.rows[:1]
+    )
     if not is_pairs and "no_header" not in options:
         raise NoHeader("the price table has no header")
     return price_columns(header, {"item": 1, "price": options.get("price", 2), "no_header": True})

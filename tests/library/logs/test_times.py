@@ -173,3 +173,11 @@ def test_durations_count_in_seconds():
     times = pd.to_timedelta(["1min", "90.5s"])
     frame = pd.DataFrame({"user": 1, "time": times, "item": "a", "profit": 1})
     assert gaps(hausp.read(frame)) == [[Fraction("30.5")]]
+
+
+def test_only_a_column_that_may_be_a_clock_is_used_or_noted(save):
+    rows = "1,2024-01-01,14,a,1\n1,2024-01-01,11,b,1\nTotal,,25,,2\n"
+    answers = {"Hour": ("b > a", False), "Order Time": ("a b", True), "Lead Time": ("a b", False)}
+    for name, answer in answers.items():
+        database, warned = read(save(f"user,Order Date,{name},item,profit\n{rows}", "log.csv"))
+        assert (order(database), "--clock" in warned) == answer
