@@ -73,6 +73,12 @@ def test_a_slow_point_sits_out_rounds_that_it_still_shares_with_its_rivals():
     assert {run.round for run in slow.runs} < {run.round for run in fast.runs}
 
 
+def test_a_precise_point_goes_on_beside_a_rival_that_is_timed_alone():
+    slow, steady = measured(track("slow", 9, 0.2), track("steady", 0.01))
+    assert {run.round for run in slow.runs} < {run.round for run in steady.runs}
+    assert len(steady.runs) < 10
+
+
 @pytest.mark.parametrize("seconds", [0.2, 0.3, 0.6, 1.1])
 def test_a_slow_points_runs_last_until_late_in_the_block(seconds):
     slow, _ = measured(track("slow", seconds, 0.2), track("fast", 0.01, 0.5))

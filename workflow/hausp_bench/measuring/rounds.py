@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import count
 
 from hausp_bench.measuring.plan import Task
@@ -50,12 +50,13 @@ class PointRuns:
         affordable = repeats.seconds * len(self.runs) / self.spent if self.spent else repeats.max
         return 0 if self.failed else max(repeats.min, min(repeats.max, math.ceil(affordable)))
 
-    def is_due(self, round_number: int) -> bool:
+    def may_run(self, round_number: int) -> bool:
         """A slow point sits out rounds, so that its few runs span as long a time as the others'.
 
         A slower point's rounds are also a faster one's.
         """
-        return bool(self.needs) and _mirrored(round_number) < self.quota / self.task.repeats.max
+        quota = self.quota
+        return len(self.runs) < quota and _mirrored(round_number) < quota / self.task.repeats.max
 
 
 def _update_needs(sides: Sequence[PointRuns]) -> None:
@@ -106,7 +107,14 @@ def _measure(sides: Sequence[PointRuns], round_name: str) -> None:
         side.runs.append(own.run.but(repeat=len(side.runs) + 1, round=round_name))
 
 
-def _shuffled(points: Sequence[Point]) -> list[Point]:
+def _due(points: Iterable[PointRuns], round_number: int) -> set[Point]:
+    """Those that need a run, and the rivals of any that is timed alone, to share its round."""
+    able = [each for each in points if each.may_run(round_number)]
+    unpaced = {e.task.point.question for e in able if e.needs and e.timing != Timing.PACED}
+    return {each.task.point for each in able if each.needs or each.task.point.question in unpaced}
+
+
+def _shuffled(points: Collection[Point]) -> list[Point]:
     """At random, but with a question's rivals together."""
     place = {point.question: random.random() for point in points}
     return sorted(points, key=lambda point: (place[point.question], random.random()))
@@ -122,12 +130,12 @@ def measure_block(block: Iterable[PointRuns]) -> Iterator[PointRuns]:
         versions.setdefault(each.task.point, []).append(each)
     for sides in versions.values():
         _update_needs(sides)
+    unfinished = [s for sides in versions.values() if any(s.needs for s in sides) for s in sides]
     sitting = os.urandom(4).hex()
     for number in count():
-        if not any(side.needs for sides in versions.values() for side in sides):
+        if not any(side.needs for side in unfinished):
             return
-        due = [point for point, sides in versions.items() if any(s.is_due(number) for s in sides)]
-        for point in _shuffled(due):
+        for point in _shuffled(_due(unfinished, number)):
             sides = [side for side in versions[point] if not side.failed]
             _measure(random.sample(sides, len(sides)), f"r{sitting}-{number + 1}")
             _update_needs(versions[point])
