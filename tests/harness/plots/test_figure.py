@@ -13,6 +13,7 @@ from matplotlib.font_manager import fontManager
 from matplotlib.image import imread
 
 from hausp import HauspWarning, InputError
+from hausp.internal import MINERS
 from hausp_bench.analysis.grid import Grid
 from hausp_bench.plots.figure import draw_figure
 from hausp_bench.plots.scales import Span, labels
@@ -66,7 +67,7 @@ def test_panels_come_in_the_experiments_order_and_name_their_stand_ins(drawn):
     points = [p | {"provenance": "stand-in", "source": kinds[p["dataset"]]} for p in TWO_DATASETS]
     figure = drawn([*points, {"dataset": "C", "miner": "mine"}], {"datasets": ["B", "A", "C"]})
     assert titles(figure) == ["(a) B [relative stand-in]", "(b) A [generated stand-in]", "(c) C"]
-    assert legend(figure) == ["HAUSP-PG", AWKWARD]
+    assert legend(figure) == [MINERS["hausp-pg"].label, AWKWARD]
 
 
 @pytest.mark.parametrize(
@@ -129,7 +130,7 @@ def test_curves_that_coincide_all_show_between_their_marks(folder):
 def test_mixed_clocks_and_wrong_answers_are_noted(drawn):
     points = [{"clock": "own"}, {"miner": "hausp-pg", "clock": "process", "answer": "differs"}]
     figure = drawn(points)
-    assert "whole process, start-up included: HAUSP-PG." in notes(figure)
+    assert f"whole process, start-up included: {MINERS['hausp-pg'].label}." in notes(figure)
     assert legend(figure)[-1] == "wrong answer"
     assert notes(drawn([point | {"clock": "process"} for point in points])) == ""
     assert notes(drawn(points, style={"notes": False})) == ""
@@ -302,7 +303,7 @@ def test_threads_are_an_axis(drawn):
     assert titles(figure) == ["A, ξ = 1%"]
     assert curves(figure.axes[0]) == {
         "Surplus": [[1, 4], [2, 2], [4, 1]],
-        "HAUSP-PG": [[0, 1], [1, 1]],
+        MINERS["hausp-pg"].label: [[0, 1], [1, 1]],
     }
 
 

@@ -101,6 +101,12 @@ def _is_slanted(panel: Panel, frame: Frame) -> bool:
     return any(len(part) > _room(panel, frame) for word in panel.words for part in word.split())
 
 
+def _within(text: str, lines: int) -> str:
+    """A stand-in's tag gets a line of its own, if there is room for so many lines."""
+    parts = text.replace(" [", "\n[").splitlines()
+    return ("\n" if len(parts) <= lines else " ").join(parts)
+
+
 def _filled(text: str, room: int) -> str:
     return "\n".join(textwrap.fill(line, room) for line in text.splitlines())
 
@@ -111,7 +117,8 @@ def _horizontal(axes: Axes, panel: Panel, frame: Frame) -> Span:
         span = Span(-0.5, len(panel.words) - 0.5, log=False)
         words = panel.words
         if _is_slanted(panel, frame):
-            span.apply(axes, "x", range(len(words)), words)
+            lines = int(0.6 * frame.width / len(words) / frame.font)
+            span.apply(axes, "x", range(len(words)), [_within(word, lines) for word in words])
             setp(axes.get_xticklabels(), rotation=45, ha="right", rotation_mode="anchor")
         else:
             span.apply(

@@ -249,8 +249,10 @@ def _value(sample: Sample, metric: str) -> float:
 
 
 def for_programs(sample: Sample, metric: str) -> str:
+    if not sample.values(metric):
+        return ""
     value, decimals = _value(sample, metric), metric_named(metric).decimals
-    if decimals is None and math.isfinite(value) and not value.is_integer():
+    if decimals is None and not value.is_integer():
         return f"{value:.6g}"
     return number(value, decimals or 0)
 
