@@ -314,7 +314,7 @@ def _nowhere_slower(pairs: Sequence[Pair], confidence: float) -> Evidence:
 
 
 @claim(
-    3, "HAUSP-PG is never slower than SimEHAUSM (at odds with claim 2)", "6", BASELINES.of(PG, SIM)
+    3, "HAUSP-PG is never slower than SimEHAUSM, despite claim 2", "6", BASELINES.of(PG, SIM)
 )
 def _never_slower(datasets: Sequence[Curves]) -> Iterator[Contrast]:
     """On each dataset the time ratio's whole interval is under 1.05. A ratio above 1, on a dataset

@@ -94,8 +94,10 @@ class Ruling(NamedTuple):
 
     @property
     def deciding(self) -> list[Finding]:
-        """The findings that decided it, or that left it open."""
-        return [finding for finding in self.findings if finding.decision == self.decision]
+        """The findings that decided it, or left it open; first those on datasets that agree."""
+        each = _by_dataset(self.findings)
+        alike = [finding for finding in self.findings if finding.decision == self.decision]
+        return sorted(alike, key=lambda finding: each.get(finding.dataset) != self.decision)
 
     @property
     def split(self) -> str:
