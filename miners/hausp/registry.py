@@ -64,7 +64,12 @@ MINERS = {
     miner.name: miner
     for miner in (
         Miner("surplus", "Surplus", "this project", _SURPLUS, gap_backend=_GAPS),
-        Miner("hausp-pg", "HAUSP-PG", _PAPER, _engine(Bound.DISCOUNTED, Cut.REPAIRED)),
+        Miner(
+            "hausp-pg",
+            "HAUSP-PG, repaired",
+            f"{_PAPER}, with two formulas repaired",
+            _engine(Bound.DISCOUNTED, Cut.REPAIRED),
+        ),
         Miner("hausp-pg-rsau", "RSAU", _PAPER, _engine(Bound.WHOLE, Cut.NONE)),
         Miner("hausp-pg-trsau", "TRSAU", _PAPER, _engine(Bound.WHOLE, Cut.REPAIRED)),
         Miner(

@@ -1,7 +1,7 @@
 # The speed panels of `make bench`. Ratios are to the first miner, or to the baseline that you name.
 repeats: {min: 5, max: 40, precision: 3%, seconds: 3}
 limits: {seconds: 120, output_mib: 1000}
-only: [speed, speed-total, speed-heavy]
+only: [speed, speed-total, speed-heavy, speed-long]
 
 experiments:
   speed:
@@ -29,9 +29,20 @@ experiments:
       Leviathan: [0.04%]
       MSNBC: [0.3%]
       Purchases80K: [0.006%]
-      OnlineRetail: [0.05%, 0.0688%]
+      OnlineRetail: [0.05%]
+  speed-long:
+    title: Long sequences
+    datasets: [Leviathan10, Leviathan20, OnlineRetail]
+    miners: [surplus]
+    threads: [1, 2]
+    xi:
+      Leviathan10: [0.68%]
+      Leviathan20: [0.49%, 0.51%]
+      OnlineRetail: [0.0688%]
 
 datasets: # docs/speed.md says where these come from
+  Leviathan10: {of: Leviathan, join: 10}
+  Leviathan20: {of: Leviathan, join: 20}
   MSNBC: {path: MSNBC.txt}
   OnlineRetail: {path: online-retail.csv.gz}
   Purchases80K:
