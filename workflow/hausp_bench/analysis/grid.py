@@ -180,7 +180,8 @@ class Grid:
 
     def _label(self, miner: str, variant: Setting) -> str:
         """From the key of `labels` that says most of it, and then what that key leaves open."""
-        label, said = self.study.label(miner), {}
+        label = self.study.label(miner)
+        said: dict[str, str] = {}
         for key, text in self.experiment.labels.items():
             named, values = self.experiment.variant(key)
             fits = named == miner and values.items() <= dict(variant.conditions).items()

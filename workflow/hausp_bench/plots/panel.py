@@ -9,7 +9,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
-from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.transforms import Transform, offset_copy
@@ -119,7 +118,8 @@ def _horizontal(axes: Axes, panel: Panel, frame: Frame) -> Span:
         if _is_slanted(panel, frame):
             lines = int(0.6 * frame.width / len(words) / frame.font)
             span.apply(axes, "x", range(len(words)), [_within(word, lines) for word in words])
-            setp(axes.get_xticklabels(), rotation=45, ha="right", rotation_mode="anchor")
+            for label in axes.get_xticklabels():
+                label.set(rotation=45, ha="right", rotation_mode="anchor")
         else:
             span.apply(
                 axes, "x", range(len(words)), [_filled(w, _room(panel, frame)) for w in words]
