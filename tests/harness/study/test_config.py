@@ -104,6 +104,8 @@ def test_an_unknown_placeholder_is_an_error_except_in_a_version_1_config(load):
         ("[Mine]", "[Mine], sweep: {max_length: [[1, 2]]}", "must be a number or text"),
         ("[Mine]", "[Mine], sweep: {max_length: [2, 2]}", "'2' is there twice"),
         ("[surplus]", "[hausp-pg], sweep: {max_gap: 2}", "not proved for gaps; use surplus"),
+        ("[Mine]", "[Mine], sweep: {max_length: [2, '2']}", "max_length has '2' twice"),
+        ("[Mine]", "[Mine], metrics: {a: patterns}", "metrics belongs at the top of the file"),
         ("[Mine]", "[Mine], x: mean_lenght", "did you mean 'mean_length'"),
         ("[Mine]", "[Mine], tables: {t: [joins]}", "first.tables: unknown name 'joins'"),
         ("[Mine]", "[Mine], labels: {surplus cut=on: A}", "unknown variant 'surplus cut=on'"),
@@ -113,7 +115,7 @@ def test_an_unknown_placeholder_is_an_error_except_in_a_version_1_config(load):
         ("\nd", "\ntiming: fast\nd", "timing must be 'alone' or 'paced'"),
         ("\nd", "\nmetrics: {r: patterns / candidate}\nd", "metrics.r: .*mean 'candidates'"),
         ("\nd", "\nmetrics: {a: b + 1, b: 2 * a}\nd", "metrics.a: it is derived from itself"),
-        ("\nd", "\nmetrics: {max_pattern_length: patterns}\nd", "another metric has this name"),
+        ("\nd", "\nmetrics: {max_pattern_length: patterns}\nd", "means something else"),
         ("\nd", "\nmetrics: {a b: patterns}\nd", "use letters, digits and _"),
         ("\nd", "\nmetrics: {r: 'patterns ** 2'}\nd", "metrics.r must be made of metrics"),
         ("path: mine.txt", "quest: {sequences: 5}, keep_times: true", "generated data lacks"),
@@ -145,6 +147,7 @@ def test_a_preset_leaves_out_what_skips_it_unless_it_is_named(load):
     assert list(load(text).experiments) == ["first", "second"]
     assert list(load(text, "quick").experiments) == ["first"]
     assert list(load(text + "only: [second]", "quick").experiments) == ["second"]
+    assert "did you mean 'quick'" in load(text.replace("quick", "quik")).warnings[0]
 
 
 def test_timing_and_an_aim_of_precision_can_be_turned_off(load):

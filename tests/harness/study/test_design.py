@@ -37,6 +37,11 @@ def test_a_value_stays_as_typed_and_a_function_gets_what_it_stands_for(points):
     assert [repr(told["v"].value) for _, told in found] == list(map(repr, values))
 
 
+def test_a_count_among_the_options_gets_plain_digits(points):
+    found = points("sweep: {top_k: [1_000, 010]}")
+    assert [told["top_k"].text for _, told in found] == ["1000", "10"]
+
+
 def test_values_may_be_shared_by_an_anchor(points):
     found = points("sweep: {v: &both [on, off], w: *both}", keywords=["v", "w"])
     assert [point.setting for point, _ in found][:2] == ["1%, v on, w on", "1%, v on, w off"]

@@ -8,9 +8,10 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from hausp import InputError
-from hausp.internal import PARAMETERS
+from hausp.internal import PARAMETERS, Parameter
 from hausp_bench.study.datasets import STATISTICS
 from hausp_bench.study.fields import BRANCHES, Amounts, Model, Name, Several, Share, Thresholds
+from hausp_bench.study.metrics import METRICS
 from hausp_bench.study.miners import PLACEHOLDERS
 from hausp_bench.study.points import DATASET, LEAST_UTILITY, MIN_UTILITY, SIZE, THREADS
 from hausp_bench.study.runs import Run, Timing
@@ -23,7 +24,7 @@ _WHICH = Discriminator(lambda value: BRANCHES[isinstance(value, dict)])
 def check_new_column(name: str) -> None:
     if not re.fullmatch(r"[a-z][a-z0-9_]*", name, re.IGNORECASE | re.ASCII):
         raise InputError(f"{name!r}: use letters, digits and _ in this name")
-    if name.lower() in (*Run.model_fields, *PLACEHOLDERS, SIZE):
+    if name.lower() in (*Run.model_fields, *METRICS, *PLACEHOLDERS, SIZE):
         raise InputError(f"{name!r} means something else already; choose another name")
 
 
@@ -111,6 +112,14 @@ class SweepValue(Model):
 _GivenValue = Annotated[SweepValue, BeforeValidator(lambda given: given, bool | float | str)]
 
 
+def _option(parameter: Parameter, given: SweepValue) -> SweepValue:
+    """Checked. A count such as `1_000` gets plain digits, which every program can read."""
+    if type(given.value) is int and not parameter.takes_items:
+        given = given.but(text=str(given.value))
+    parameter.parser(parameter.name, given.text)
+    return given
+
+
 class Variant(NamedTuple):
     """A key of `labels`: a miner, and perhaps values of its parameters, as in `mine prune=off`."""
 
@@ -168,11 +177,13 @@ class Experiment(Model):
             if name in cls.model_fields.keys() & PLACEHOLDERS:
                 raise InputError(f"{name} is a key of the experiment, beside sweep")
             check_new_column(name)
-            for text in (value.text for value in values):
-                if not text or text != text.strip():
-                    raise InputError(f"a value of {name} is empty, or has a space at its end")
-                if parameter := PARAMETERS.get(name):
-                    parameter.parser(name, text)
+            if any(not value.text or value.text != value.text.strip() for value in values):
+                raise InputError(f"a value of {name} is empty, or has a space at its end")
+            if parameter := PARAMETERS.get(name):
+                sweep[name] = tuple(_option(parameter, value) for value in values)
+            texts = [value.text for value in sweep[name]]
+            if twice := [text for text in texts if texts.count(text) > 1]:
+                raise InputError(f"{name} has {twice[0]!r} twice")
         return sweep
 
     @property

@@ -146,6 +146,8 @@ def one_line(error: ValidationError, model: type[BaseModel]) -> str:
     path = [str(step) for step in first["loc"] if step not in BRANCHES]
     where, kind, found = ".".join(path), first["type"], first["input"]
     if kind == "extra_forbidden":
+        if path[-1] in model.model_fields:
+            return f"unknown key {where!r}; {path[-1]} belongs at the top of the file"
         return f"unknown key {where!r}; {suggestion(path[-1], _keys_at(model, path[:-1]))}"
     if kind == "missing":
         return f"{where} is missing"

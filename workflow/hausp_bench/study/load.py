@@ -216,6 +216,11 @@ def _study(config: Config, preset: str, catalogue: Iterable[str]) -> Study:
     for name, experiment in every.items():
         with _at(f"experiments.{name}"):
             _check_parameters(config, experiment)
+        for skipped in experiment.skip_in:
+            try:
+                find_preset(skipped)
+            except InputError as error:  # No error: a config may travel without its presets.
+                warnings.append(f"experiments.{name}.skip_in: {error}")
     check_known(config.only or (), every, "only")
     usual = [name for name, each in every.items() if preset not in each.skip_in]
     if not (chosen := {name: every[name] for name in config.only or usual}):

@@ -94,5 +94,3 @@ BUILT_IN = {
     name: MinerConfig.model_construct(label=miner.label, measure=miner.measure, exact=miner.exact)
     for name, miner in MINERS.items()
 }
-
-Miner = MinerConfig  # Until its importers have moved.

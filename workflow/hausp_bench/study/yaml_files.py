@@ -47,8 +47,9 @@ class _TextLoader(yaml.SafeLoader):
     """Values are text as written, too."""
 
 
-_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
-for _kind in ("timestamp", "bool", "int", "float"):
+for _kind in ("timestamp", "value"):
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", lambda _, node: node.value)
+for _kind in ("timestamp", "value", "bool", "int", "float"):
     _TextLoader.add_constructor(f"tag:yaml.org,2002:{_kind}", lambda _, node: node.value)
 
 
@@ -62,7 +63,7 @@ def _sweep_values(parsed: Any, typed: Any) -> Any:
     if not isinstance(parsed, int | float):
         return parsed
     # To YAML 1.1, `010` is 8 and `1:30` is 90.
-    value = int(typed) if typed.isdecimal() else typed if ":" in typed else parsed
+    value = int(typed) if typed.lstrip("+-").isdecimal() else typed if ":" in typed else parsed
     return {"text": typed, "value": value}
 
 
