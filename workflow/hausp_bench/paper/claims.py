@@ -160,8 +160,8 @@ class Curves:
         return sorted(own, key=lambda sample: sample.point.xi or 0)
 
     def pairs(self, first: str, second: str) -> list[Pair]:
-        others = self.sweep(second)
-        return [(a, b) for a in self.sweep(first) for b in others if a.point.xi == b.point.xi]
+        others = {sample.point.xi: sample for sample in self.sweep(second)}
+        return [(own, others[own.point.xi]) for own in self.sweep(first) if own.point.xi in others]
 
     def deciding(self, first: str, second: str, metric: str) -> Curves:
         """The curves that this comparison is made on, whichever claim asks and whatever it shows.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from hausp_bench.analysis.grid import data_kind
@@ -206,11 +207,14 @@ class Judgement(NamedTuple):
 
 def _much_lower(results: Results, usual: Sequence[Sample]) -> list[Sample]:
     """The points of `low` at no more than half of their dataset's usual thresholds."""
+    lowest: dict[str, Fraction] = {}
+    for point in (sample.point for sample in usual):
+        if point.xi:
+            lowest[point.dataset] = min(point.xi, lowest.get(point.dataset, point.xi))
     return [
         sample
         for sample in results.of_experiment(LOW)
-        if (own := [s.point.xi or 0 for s in usual if s.point.dataset == sample.point.dataset])
-        and 2 * (sample.point.xi or 1) <= min(own)
+        if sample.point.xi and 2 * sample.point.xi <= lowest.get(sample.point.dataset, 0)
     ]
 
 
