@@ -131,7 +131,7 @@ def test_two_sides_are_timed_alone_if_one_sleeps(measure):
 @pytest.mark.slow
 def test_the_time_limit_is_on_a_runs_own_time(measure):
     """Sharing its core, the first takes longer than the limit by the wall clock."""
-    bodies = ("work(0.1 if call == 0 else 0.9)", "work(0.1 if call == 0 else 1.1)")
+    bodies = ("work(0.01 if call == 0 else 0.9)", "work(0.01 if call == 0 else 1.1)")
     first, *_, second = measure(FUNCTION, *bodies, limits={"seconds": 1})
     assert (second.status, second.timing) == ("timeout", "paced")
     assert first.disturbed or (first.status == "ok" and first.wall_seconds > 1)
