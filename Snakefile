@@ -1,41 +1,20 @@
-"""Data flows one way: config -> datasets -> runs -> tables -> figures and report.
+"""Data flows one way: config -> datasets -> blocks of runs -> tables -> figures and report.
 
-`snakemake` runs config.yaml as it stands; `snakemake --config preset=quick` lays a preset over it.
+    snakemake -n                        what is new, and about how long it takes
+    snakemake                           run config.yaml as it stands
+    snakemake --config preset=quick     with a preset laid over it
+    snakemake figures/paper/NAME.pdf    one figure, and only the runs that it shows
+
+The rules come with hausp (workflow/rules/), so that an upgrade reaches them. Add your own here.
 """
 
-from snakemake.utils import min_version
-
-from hausp_bench.commands.workflow import Graph
-from hausp_bench.study.paths import PREPARED, PROJECT
-
-min_version("9.27")
-
-GRAPH = Graph(workflow, config)
-OUT = GRAPH.outputs
+from hausp_bench import RULES
 
 
-onstart:
-    GRAPH.start()
-
-
-onerror:
-    GRAPH.errors.fail()
-
-
-include: "workflow/rules/data.smk"
-include: "workflow/rules/measure.smk"
-include: "workflow/rules/present.smk"
-
-
-# Only the measuring goes to a cluster, whose nodes often have no network.
-localrules:
-    all, dataset, plan, runs, figure, page, check
+include: RULES
 
 
 rule all:
     default_target: True
     input:
-        rules.check.output,
-        GRAPH.tables(),
-        GRAPH.figures(),
-        OUT.report,
+        everything,

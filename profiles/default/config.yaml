@@ -1,11 +1,19 @@
-# Picked up by a bare `snakemake`, and by `hausp-bench run`. Without --cores or --jobs, the
-# Snakefile takes all cores; `cores: all` here would also cap the jobs of a cluster.
+# Picked up by a bare `snakemake`, and by `hausp-bench run`.
+__use_yte__: true
+__definitions__:
+  - import sys
+  - from snakemake.utils import available_cpu_count
+# All cores, unless you give --cores, --jobs or a profile. `cores: all` would also cap a cluster.
+?if not any(word.startswith("--profile") for word in sys.argv):
+  jobs: ?available_cpu_count()
 scheduler: greedy
-quiet: [rules, host, progress] # The steps say how far they are.
+quiet: [host]
 keep-going: true
-# Every step writes its files whole or not at all, and its parameters are an input file. So file
-# times say everything, and a killed run leaves nothing to repair. The Snakefile takes a lock of
-# its own, which the system releases.
-rerun-triggers: [mtime]
-ignore-incomplete: true
+show-failed-logs: true
+# After `kill -9` the same command resumes. Snakemake's lock would have to be cleared by hand, so
+# the workflow takes one that the system releases.
+rerun-incomplete: true
 nolock: true
+# All but the cache of source files, which would need a home folder that can be written.
+shared-fs-usage:
+  [input-output, persistence, software-deployment, software-deployment-cache, sources, storage-local-copies]

@@ -1,4 +1,4 @@
-# hausp-bench run --profile profiles/slurm
+# snakemake --profile profiles/slurm, or hausp-bench run --profile profiles/slurm
 # Needs `pip install snakemake-executor-plugin-slurm`, and this folder on a shared file system.
 executor: slurm
 jobs: 20

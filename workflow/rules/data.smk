@@ -1,23 +1,30 @@
-ENVIRONMENT = str(PROJECT / "environment.yml")
-# A rule's `step` is a function in steps.py, and its other params are the arguments.
-STEP = GRAPH.shell("{params:q} 2>&1 | tee {log:q} >&2")
+wildcard_constraints:
+    dataset=r"[\w-]+",
 
 
 rule dataset:
     """Find, download, derive or generate one dataset."""
     input:
-        GRAPH.dataset_inputs,
+        made_from=GRAPH.original_dataset,
+        redo=GRAPH.redo_dataset,
     output:
-        PREPARED / "{dataset}.txt",
-        PREPARED / "{dataset}.json",
+        sequences=PREPARED / "{dataset}.txt",
+        facts=PREPARED / "{dataset}.json",
     log:
         PREPARED / "logs/{dataset}.log",
-    wildcard_constraints:
-        dataset=r"[\w-]+",
     conda:
         ENVIRONMENT
+    priority: 2
     params:
-        step="dataset",
-        file=lambda wildcards, input: input[0],
+        request=GRAPH.dataset_request,
     shell:
-        STEP
+        GRAPH.step("dataset {params.request:q}")
+
+
+checkpoint thresholds:
+    """With `xi: auto`, a dataset's points are known only once it is prepared."""
+    input:
+        facts=rules.dataset.output.facts,
+    output:
+        known=touch(PREPARED / "{dataset}.auto"),
+    priority: 2

@@ -1,57 +1,59 @@
-checkpoint plan:
-    """List the points to measure. Their names and `xi: auto` depend on the data."""
-    input:
-        GRAPH.plan_request,
-        GRAPH.rerun_marker,
-        GRAPH.datasets(),
-    output:
-        OUT.plan,
-    log:
-        OUT.logs / "plan.log",
-    conda:
-        ENVIRONMENT
-    params:
-        step="plan",
-        file=lambda wildcards, input: input[0],
-        again=GRAPH.runs_again,
-    shell:
-        STEP
-
-
 rule measure:
-    """One block of points, in rounds. No input can outdate it: its name says what it measures."""
+    """One block: the points on a dataset that the same experiments want, in shuffled rounds.
+
+    Each run is recorded in results/PRESET/runs/ as it ends, and is not made again unless this
+    rule is forced. So a job that was killed, or has one new point, measures only what is lacking.
+    """
+    input:
+        data=GRAPH.block_data,
+        redo=GRAPH.redo_block,
     output:
-        OUT.block("{block}"),
+        block=OUT.block("{block}"),
     log:
         OUT.logs / "blocks/{block}.log",
     conda:
         ENVIRONMENT
+    priority: 1
     threads: GRAPH.block_threads
     resources:
         mem_mb=GRAPH.block_mib,
         runtime=GRAPH.block_minutes,
     params:
-        step="measure",
-        file=OUT.plan,
-        block="{block}",
+        points=GRAPH.block_points_hash,
+        code=GRAPH.block_code_hash,
     shell:
-        STEP
+        GRAPH.step("measure {wildcards.block:q}")
+
+
+rule experiment:
+    """One experiment's runs, with their answers checked. Its figures are drawn from this table."""
+    input:
+        blocks=GRAPH.experiment_blocks,
+        redo=GRAPH.redo_if_damaged(OUT.experiment("{experiment}")),
+    output:
+        runs=OUT.experiment("{experiment}"),
+    log:
+        OUT.logs / "experiments/{experiment}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        harness=GRAPH.harness_hash,
+    shell:
+        GRAPH.step("experiment {output.runs:q} {input.blocks:q}")
 
 
 rule runs:
-    """Gather the records into the table that everything else derives from."""
+    """All experiments' runs. Those of other code, data or points go to superseded.csv."""
     input:
-        OUT.plan,
-        GRAPH.rerun_marker,  # Runs that are made again leave the plan as it was.
-        lambda wildcards: GRAPH.blocks(checkpoints.plan.get().output[0]),
+        blocks=GRAPH.all_blocks,
+        redo=GRAPH.redo_if_damaged(OUT.runs),
     output:
-        report(OUT.runs, category="Tables"),
+        runs=report(OUT.runs, caption="../resources/captions/runs.rst", category="Tables"),
     log:
         OUT.logs / "runs.log",
     conda:
         ENVIRONMENT
     params:
-        step="runs",
-        file=lambda wildcards, input: input[0],
+        harness=GRAPH.harness_hash,
     shell:
-        STEP
+        GRAPH.step("runs {input.blocks:q}")

@@ -13,7 +13,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from hausp_bench.commands.workflow import step_command
+from hausp_bench.commands.graph import lend_code, python_command
+from hausp_bench.commands.project import with_config
 from hausp_bench.measuring.records import read_records
 from hausp_bench.study.paths import Outputs
 from naive import spmf
@@ -54,7 +55,11 @@ def start():
 def test_only_what_is_new_is_measured(folder, save):
     datasets = {"D": GENERATED["D"] | {"path": "d.txt"}}
     write_config(datasets)
-    assert "STAND-IN: D" in workflow().stderr
+    done = workflow()
+    assert "STAND-IN: D" in done.stderr
+    assert "[1/1 points] D: 1 run in" in done.stderr
+    assert "stand-ins, not the real files: D (the report says how to get them)" in done.stderr
+    assert done.stdout == f"report: {OUT.report}\nfigures: {OUT.figures}/\n"
     assert "D: a generated stand-in" in OUT.report.read_text()
     first, drawn = records(), OUT.report.stat().st_mtime_ns
     workflow()
@@ -72,8 +77,6 @@ def test_only_what_is_new_is_measured(folder, save):
     assert set(pd.read_csv(OUT.runs).provenance) == {"real"}
     assert len(records()) == 10
     assert set(pd.read_csv(OUT.results / "superseded.csv").dataset) == {"D"}
-    workflow("--report", "snakemake.html")
-    assert "all_runtime.png" in Path("snakemake.html").read_text()
 
 
 def test_bad_miners_are_rows_and_the_rest_goes_on(folder):
@@ -187,7 +190,8 @@ def test_in_a_conda_environment_the_steps_use_its_python(folder, save):
     (folder / "bin").mkdir()
     save('#!/bin/sh\nls "$PYTHONPATH"/*/__init__.py', "bin/python").chmod(0o755)
     env = os.environ | {"PATH": f"{folder / 'bin'}:{os.environ['PATH']}"}
-    found = run(["sh", "-c"], step_command(in_conda=True), env=env).stdout.splitlines()
+    lend_code()
+    found = run(["sh", "-c"], python_command(in_conda=True), env=env).stdout.splitlines()
     assert sorted(Path(line).parent.name for line in found) == ["hausp", "hausp_bench"]
 
 
@@ -211,7 +215,8 @@ def test_names_stay_text(folder):
 def test_the_tiny_workflow_through_a_cluster_executor(folder, save):
     shutil.copy(ROOT / "config.yaml", folder)
     submit = save(
-        '#!/bin/sh\necho "$1 $2 $3 $4" >> submitted\nsh "$5" >/dev/null 2>&1 &\necho $!\n'
+        '#!/bin/sh\necho "$1 $2 $3 $4" >> submitted\n'
+        'env -i PATH="$PATH" HOME="$HOME" sh "$5" >/dev/null 2>&1 &\necho $!\n'
     )
     submit.chmod(0o755)
     command = shlex.quote(str(submit)) + " {rule} {threads} {resources.mem_mb} {resources.runtime}"
@@ -222,12 +227,47 @@ def test_the_tiny_workflow_through_a_cluster_executor(folder, save):
     workflow("--preset", "tiny", *executor)
     runs = Outputs.of("tiny").runs
     threads = re.findall(r"(?m)^measure (\d+) \d+ \d+$", Path("submitted").read_text())
-    assert len(threads) == len(pd.read_csv(runs).drop_duplicates(["dataset", "xi"]))
+    assert len(threads) == len(list(Outputs.of("tiny").results.glob("blocks/*/*.json")))
     assert max(map(int, threads)) == many  # The cores of this machine are no cap.
     compared = run(BENCH, "compare", ROOT / "tests/baseline.csv", runs)
     assert compared.returncode == 0
     unmatched = re.findall(r"Points only in the (\w+) table: (\d+)", compared.stdout)
     assert unmatched == [("new", "1")]  # The one with many threads.
+
+
+def test_a_failed_cluster_job_shows_its_reason(folder, save):
+    submit = save('#!/bin/sh\necho >> data/prepared/D.txt\nsh "$1" >/dev/null 2>&1 &\necho $!\n')
+    submit.chmod(0o755)
+    write_config(GENERATED)
+    executor = ["--executor", "cluster-generic", "--cluster-generic-submit-cmd", submit]
+    said = workflow(*executor, "--seconds-between-status-checks", "1", code=1).stderr
+    assert said.splitlines()[-1].startswith("hausp-bench: error: data/prepared/D.txt changed after")
+
+
+def test_a_miner_is_built_before_its_code_is_looked_at(folder, save):
+    save("echo 1", "source.txt")
+    miners = {"m": {"build": "cat source.* > m.sh", "command": "sh m.sh", "exact": False}}
+    miners["m"]["extract"] = {"patterns": r"(\d+)"}
+    write_config(GENERATED, ["m"], miners=miners)
+    for count in (1, 2):
+        save(f"echo {count}", "source.txt")
+        workflow(OUT.runs)
+        assert pd.read_csv(OUT.runs).set_index("miner").patterns["m"] == count
+    Path("source.txt").unlink()
+    said = workflow(code=2).stderr.splitlines()[-1]
+    assert said == "hausp-bench: error: the build of 'm' failed with exit code 1"
+
+
+@pytest.mark.parametrize(
+    ("given", "passed"),
+    [
+        ("a.png -n", "a.png -n --config preset=p"),
+        ("--config repeats=1 -n", "--config preset=p repeats=1 -n"),
+        ("--config=repeats=1", "--config preset=p repeats=1"),
+    ],
+)
+def test_the_preset_joins_the_users_config(given, passed):
+    assert with_config(given.split(), ["preset=p"]) == passed.split()
 
 
 def test_a_typo_stops_a_bare_snakemake_with_one_line(folder):

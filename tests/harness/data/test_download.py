@@ -1,6 +1,8 @@
 """Downloads from a server on loopback: retries, mirrors, checksums and what stands in."""
 
+import gzip
 import hashlib
+import socket
 import threading
 import time
 from email.utils import formatdate
@@ -11,13 +13,15 @@ import pytest
 
 import hausp
 from dataset_helpers import get
-from hausp_bench.data.prepare import retry_downloads
+from hausp_bench.data.prepare import has_better_source
+from hausp_bench.data.sources import request_datasets
 from hausp_bench.study.load import load_study
-from hausp_bench.study.paths import data_file, data_record
+from hausp_bench.study.paths import data_file
 from naive import spmf
 from samples import STAND_IN, WORKED_EXAMPLE
 
 CONTENT = spmf(WORKED_EXAMPLE).encode()
+PACKED = gzip.compress(CONTENT)
 SHA256 = hashlib.sha256(CONTENT).hexdigest()
 
 
@@ -33,11 +37,17 @@ class Handler(BaseHTTPRequestHandler):
         self.send_response(int(kind) if kind.isdigit() else 200)
         if self.server.retry_after:
             self.send_header("Retry-After", self.server.retry_after)
+        body = CONTENT[::-1] if "wrong" in kind else PACKED if "gzip" in kind else CONTENT
+        if "gzip" in kind:
+            self.send_header("Content-Encoding", "gzip")
         if "unsized" not in kind:
-            self.send_header("Content-Length", str(len(CONTENT)))
+            self.send_header("Content-Length", str(len(body)))
         self.end_headers()
-        body = CONTENT[::-1] if "wrong" in kind else CONTENT
         self.wfile.write(body[:70] if "cut" in kind else body)
+
+    def do_CONNECT(self):
+        self.server.asked.append(self.path)
+        self.send_error(self.server.proxy_status)
 
     def log_message(self, *_):
         pass
@@ -64,6 +74,10 @@ def online(server, *kinds):
     return at(server, *kinds) | {"stand_in": STAND_IN}
 
 
+def is_replaced():
+    return has_better_source(request_datasets(load_study("paper"))["D"])
+
+
 def downloads():
     return list(Path("data/downloads").glob("*"))
 
@@ -76,10 +90,41 @@ def test_addresses_are_tried_in_turn_and_once(server, kinds):
     assert server.asked == [f"/{kind}/d.txt" for kind in kinds]
 
 
-@pytest.mark.parametrize("trouble", ["429", "500", "503", "cut", "unsized-cut", "hang-up"])
+@pytest.mark.parametrize("trouble", ["408", "429", "500", "503", "cut", "unsized-cut", "hang-up"])
 def test_trouble_that_passes_is_waited_out(server, trouble):
     assert get(online(server, f"{trouble},{trouble},{trouble},good")).provenance == "real"
     assert data_file("D").read_bytes() == CONTENT
+    assert server.pauses == [1, 2, 4]
+
+
+@pytest.mark.parametrize(("name", "file"), [("d.txt.gz", PACKED), ("d.txt", CONTENT)])
+def test_the_checksum_says_whether_gzip_is_the_file_or_its_wrapping(server, name, file):
+    spec = at(server, "gzip", name=name) | {"sha256": hashlib.sha256(file).hexdigest()}
+    assert get(spec).provenance == "real"
+    assert [kept.read_bytes() for kept in downloads()] == [file]
+
+
+@pytest.mark.parametrize(("status", "pauses"), [(503, [1, 2, 4]), (403, [])])
+def test_a_busy_proxy_is_waited_for(server, monkeypatch, status, pauses):
+    server.proxy_status, here = status, f"127.0.0.1:{server.server_port}"
+    monkeypatch.setenv("https_proxy", f"http://{here}")
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    get({"url": f"https://{here}/d.txt", "sha256": SHA256, "stand_in": STAND_IN})
+    assert (server.pauses, server.asked) == (pauses, [here] * (len(pauses) + 1))
+
+
+@pytest.mark.parametrize("read_first", [True, False], ids=["closed", "reset"])
+def test_a_connection_that_is_cut_during_the_handshake_is_tried_again(server, read_first):
+    def hang_up():
+        for _ in range(4):
+            with listener.accept()[0] as connection:
+                connection.recv(2**16, 0 if read_first else socket.MSG_PEEK)
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=hang_up, daemon=True).start()
+        url = f"https://127.0.0.1:{listener.getsockname()[1]}/d.txt"
+        get({"url": url, "sha256": SHA256, "stand_in": STAND_IN})
     assert server.pauses == [1, 2, 4]
 
 
@@ -127,7 +172,7 @@ def test_offline_asks_nobody(server, monkeypatch):
     monkeypatch.setenv("HAUSP_OFFLINE", "1")
     spec = online(server, "good") | {"relative": at(server, "good", name="r.txt")}
     assert get(spec).source == "generated"
-    retry_downloads(load_study("paper"))
+    assert not is_replaced()
     assert not server.asked
 
 
@@ -135,10 +180,6 @@ def test_each_run_takes_the_best_source_that_it_can_get(server):
     spec = online(server, "404,404,404,404,good")
     spec |= {"relative": at(server, "404,good", name="r.txt")}
     assert get(spec).source == "generated"
-
-    def is_replaced():
-        retry_downloads(load_study("paper"))
-        return not data_record("D").exists()
 
     assert is_replaced()
     assert get(spec).source == "relative"

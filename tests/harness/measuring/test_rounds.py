@@ -12,7 +12,6 @@ from hausp_bench.stats.samples import by_point, in_turns, ratio
 from hausp_bench.study.experiments import Limits, Repeats
 from hausp_bench.study.points import Point
 from hausp_bench.study.runs import Run, Timing
-from samples import plan_here, write_config
 
 
 class MadeUpRunner:
@@ -112,23 +111,12 @@ def test_the_time_left_counts_the_other_blocks():
     block = measure_block(tracks)
     for _ in range(4):
         next(block)
-    assert seconds_left(tracks, OtherBlocks(1, 8, waiting=10)) == pytest.approx(2 * 2 * 2 + 10 * 8)
+    assert seconds_left(tracks, OtherBlocks(1, 8, total=11 + len(tracks))) == pytest.approx(
+        2 * 2 * 2 + 10 * 8
+    )
 
 
 def test_runs_of_different_rounds_are_not_paired():
     [first], [second] = measured(track("a")), measured(track("b", 0.2))
     assert not in_turns(first, second)
     assert ratio([(second, first)]).value == pytest.approx(2)
-
-
-def test_the_datasets_of_a_curve_over_size_share_a_block(folder, save):
-    datasets = {
-        name: {"path": str(save("1[1] -1 -2\n", f"{name}.txt")), "xi": [0.5]} for name in "ABCD"
-    }
-    experiments = {
-        name: {"datasets": list(name), "miners": ["surplus"], "xi": [0.5], "x": x}
-        for name, x in [("AB", "size"), ("BC", "size"), ("CD", "xi")]
-    }
-    write_config(datasets, experiments=experiments)
-    blocks = plan_here().blocks().values()
-    assert ["".join(task.point.dataset for task in tasks) for tasks in blocks] == ["ABC", "D"]

@@ -14,6 +14,7 @@ from hausp.internal import available_cores
 from hausp_bench.study.config import Study
 from hausp_bench.study.load import load_study
 from hausp_bench.study.paths import Outputs
+from hausp_bench.study.storage import save_text
 from hausp_bench.study.yaml_files import DEFAULT_PRESET, find_preset
 
 if TYPE_CHECKING:
@@ -24,9 +25,22 @@ def paper_tables(study: Study) -> tuple[str, ...]:
     """The tables that `paper/` adds to a study that repeats the paper. The folder may be absent."""
     if not find_spec("hausp_bench.paper"):
         return ()
-    from hausp_bench.paper.section import tables
+    from hausp_bench.paper.experiments import tables
 
     return tables(study)
+
+
+def write_table(results: Results, name: str, folder: Path) -> None:
+    """One of an experiment's own `tables`."""
+    from hausp_bench.analysis.grid import Grid
+    from hausp_bench.report.page import as_files
+    from hausp_bench.tables.comparisons import metric_table
+
+    for key, experiment in results.study.experiments.items():
+        if name in experiment.tables:
+            table = metric_table(Grid(results, key), experiment.tables[name])
+            for ending, text in as_files(table).items():
+                save_text(folder / f"{name}.{ending}", text)
 
 
 def present(results: Results, source: Path, outputs: Outputs) -> None:
@@ -65,5 +79,7 @@ def redraw(table: Path, preset: str | None, folder: Path) -> None:
     names = [name for experiment in drawn for name in experiment.figures]
     with ProcessPoolExecutor(min(len(names), available_cores())) as pool:
         list(pool.map(partial(draw_figure, results, folder=outputs.figures), names))
+    for name in (name for experiment in drawn for name in experiment.tables):
+        write_table(results, name, outputs.tables)
     present(results, table.parent, outputs)
     print(f"report: {outputs.report}\nfigures: {outputs.figures}/")

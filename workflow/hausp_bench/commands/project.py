@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
+import logging
 import os
+import signal
+import sys
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
+from typing import NoReturn
 
-from hausp import InputError
-from hausp_bench.study.paths import CONFIG, PROJECT
+from hausp import HauspError, InputError
+from hausp_bench import PROJECT
+from hausp_bench.study.paths import CONFIG, Outputs
 from hausp_bench.study.storage import save_text
 
 _BLANK = PROJECT / "workflow/resources/blank"
+_SNAKEFILE, _PROFILE = Path("Snakefile"), Path("profiles/default/config.yaml")
 _SLURM = Path("profiles/slurm/config.yaml")
+_INTERRUPTED = 130
 
 
 def _starting_files(*, blank: bool) -> dict[Path, Path]:
     """What a user edits. The rules stay in the package, so that an upgrade reaches them."""
+    shared = {name: PROJECT / name for name in (_SNAKEFILE, _PROFILE)}
     if not blank:
-        return {name: PROJECT / name for name in (CONFIG, _SLURM)}
+        return shared | {name: PROJECT / name for name in (CONFIG, _SLURM)}
     files = (f for f in _BLANK.rglob("*") if f.is_file() and "__pycache__" not in f.parts)
     # Hidden files are stored as `dot-NAME`, so that git and packaging do not act on them.
-    return {Path(str(f.relative_to(_BLANK)).replace("dot-", ".")): f for f in files}
+    return shared | {Path(str(f.relative_to(_BLANK)).replace("dot-", ".")): f for f in files}
 
 
 def init(given: Namespace) -> int:
@@ -37,35 +46,109 @@ def init(given: Namespace) -> int:
     return 0
 
 
-def _snakemake(arguments: list[str]) -> int:
-    """It runs in this process, so that killing one kills the other."""
-    from snakemake.cli import main
+class _Console(logging.Filter):
+    """Keeps Snakemake's errors for a few plain lines at the end, and can hide its commentary.
 
-    ours = ["--snakefile", str(PROJECT / "Snakefile")]
-    if not any(word.startswith("--workflow-profile") for word in arguments):
-        ours += ["--workflow-profile", str(PROJECT / "profiles/default")]
-    try:
-        main([*ours, *arguments])
-    except SystemExit as ending:
-        if isinstance(ending.code, str):
-            raise InputError(ending.code.removeprefix("error: ")) from None
-        return ending.code or 0
-    return 0
+    It goes by a record's level and event, as Snakemake's logger plug-ins do.
+    """
+
+    def __init__(self, *, brief: bool) -> None:
+        super().__init__()
+        self._brief, self.started, self._interrupted = brief, False, False
+        self._refusal: HauspError | None = None
+        self._failed_jobs: list[logging.LogRecord] = []
+        self._errors: list[str] = []
+
+    def interrupt(self, *_: object) -> NoReturn:
+        self._interrupted = True
+        raise KeyboardInterrupt
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        from snakemake_interface_logger_plugins.common import LogEvent
+
+        event = getattr(record, "event", None)
+        self.started |= event == LogEvent.WORKFLOW_STARTED
+        if not self.started:
+            return True
+        if record.levelno < logging.ERROR:
+            return record.levelno >= logging.WARNING or not self._brief
+        if event == LogEvent.JOB_ERROR:
+            self._failed_jobs.append(record)
+        else:
+            self._errors.append(record.getMessage())
+        cause = sys.exception()  # Snakemake wraps what an input function raises.
+        while cause and not self._refusal:
+            self._refusal = cause if isinstance(cause, HauspError) else None
+            cause = cause.__context__
+        return False
+
+    def explain(self, code: int) -> int:
+        """Says why the workflow failed, and returns the exit code."""
+        from hausp_bench.commands.steps import ERROR
+
+        if self._interrupted:
+            print("hausp-bench: interrupted; the same command resumes", file=sys.stderr)
+            return _INTERRUPTED
+        if self._refusal:
+            raise self._refusal
+        lines = []
+        for job in map(vars, self._failed_jobs):
+            logged = []
+            with suppress(OSError, IndexError):
+                logged = Path(job["log"][0]).read_text(errors="replace").strip().splitlines()
+            if logged and logged[-1].startswith(ERROR):
+                lines.append(logged[-1])
+                continue
+            said = [job["rule_msg"]] if job["rule_msg"] else []
+            lines += [*logged[-20:], *said] or self._errors
+            lines.append(f"{ERROR}rule {job['rule_name']} failed; see {', '.join(job['log'])}")
+        for line in dict.fromkeys(lines or self._errors):
+            print(line, file=sys.stderr)
+        return code
+
+
+def with_config(arguments: list[str], pairs: list[str]) -> list[str]:
+    """Only `--config` is sure to reach a cluster's jobs, and only the last one counts."""
+    words: list[str] = []
+    for word in arguments:
+        flag, _, value = word.partition("=")
+        words += [flag, *pairs, *filter(None, [value])] if flag in ("--config", "-C") else [word]
+    return words if words != arguments or not pairs else [*words, "--config", *pairs]
+
+
+def _workflow_files(given: Namespace) -> list[str]:
+    """The study's own Snakefile and profile, or else those that `init` would write."""
+    is_ours = _SNAKEFILE.is_file() and b"hausp_bench" in _SNAKEFILE.read_bytes()
+    profile = _PROFILE if is_ours and _PROFILE.is_file() else PROJECT / _PROFILE
+    words = [] if is_ours else ["--snakefile", str(PROJECT / _SNAKEFILE)]
+    return words if given.workflow_profile else ["--workflow-profile", str(profile.parent), *words]
 
 
 def run(given: Namespace) -> int:
-    from hausp_bench.commands.workflow import PRESET, RETRY
-    from hausp_bench.data.prepare import retry_downloads
-    from hausp_bench.measuring.locks import claim_folder
-    from hausp_bench.study.load import load_study
+    """Snakemake runs in this process, so that killing one kills the other."""
+    from snakemake.cli import get_argument_parser, main
+    from snakemake.logging import logger
 
-    study = load_study(given.preset)
-    claim_folder()
-    dry = bool({"-n", "--dry-run", "--dryrun"} & set(given.rest))
-    if not dry:
-        retry_downloads(study)
-    os.environ |= {PRESET: given.preset, RETRY: "1" if given.retry else ""}
-    code = _snakemake(given.rest)
-    if not code and not dry and study.outputs.report.is_file():
-        print(f"report: {study.outputs.report}\nfigures: {study.outputs.figures}{os.sep}")
-    return code
+    from hausp_bench.study.yaml_files import DEFAULT_PRESET
+
+    pairs = [] if given.preset == DEFAULT_PRESET else [f"preset={given.preset}"]
+    arguments = with_config(given.rest, [*pairs, "retry=true"] if given.retry else pairs)
+    asked = get_argument_parser().parse_args(arguments)
+    # On a cluster the steps' own lines go to their logs, so Snakemake's are all that there is.
+    wordy = asked.dryrun, asked.verbose, asked.printshellcmds, asked.executor, asked.profile
+    console = _Console(brief=not any(wordy))
+    logger.addFilter(console)
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, console.interrupt)
+    try:
+        main([*_workflow_files(asked), *arguments])
+    except SystemExit as ending:
+        if isinstance(ending.code, str):
+            raise InputError(ending.code.removeprefix("error: ")) from None
+        if ending.code:
+            return console.explain(ending.code)
+    config = dict(pair.split("=", 1) for pair in asked.config or ())
+    outputs = Outputs.of(config.get("preset", DEFAULT_PRESET))
+    if console.started and not (asked.dryrun or asked.targets) and outputs.report.is_file():
+        print(f"report: {outputs.report}\nfigures: {outputs.figures}{os.sep}")
+    return 0

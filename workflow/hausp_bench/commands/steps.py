@@ -1,4 +1,4 @@
-"""What the workflow's rules run: `python -m hausp_bench.commands.steps RULE FILE [ARGUMENT...]`.
+"""What the workflow's rules run: `python -m hausp_bench.commands.steps RULE ARGUMENT...`.
 
 Each step imports what it needs itself, so that it starts quickly.
 """
@@ -10,7 +10,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,93 +18,109 @@ from typing import TYPE_CHECKING
 import psutil
 
 from hausp import HauspError
-from hausp.internal import MINERS, run_command
-from hausp_bench.measuring.plan import Plan, PlanRequest, make_plan
-from hausp_bench.measuring.records import Records, Remeasure
-from hausp_bench.study.paths import STATE
+from hausp.internal import run_command
+from hausp_bench.data.prepared import Prepared
+from hausp_bench.measuring.plan import Setup
+from hausp_bench.measuring.records import BlockRuns, Records
+from hausp_bench.study.paths import SETUP, data_record
 from hausp_bench.study.runs import STAND_IN
+from hausp_bench.study.storage import note_checksums
 
 if TYPE_CHECKING:
     from hausp_bench.analysis.results import Results
 
 #: Tells the steps of a local run whose end is also theirs.
 WORKFLOW_PID = "HAUSP_WORKFLOW_PID"
-#: Other jobs may go on long after one has failed, so the workflow says these at the very end.
-ERRORS = STATE / "errors.txt"
+#: Starts the line in which a step that failed tells its log why.
+ERROR = "hausp-bench: error: "
 
 
-def _results(plan: Plan) -> Results:
+def _results(runs_file: str, *, with_data: bool = False) -> Results:
     from hausp_bench.analysis.results import Results
     from hausp_bench.analysis.runs_csv import read_runs
 
-    return Results(plan.study, read_runs(plan.study.outputs.runs), plan.data)
+    study = Setup.load(SETUP).study
+    data = {name: Prepared.load(data_record(name)) for name in study.datasets if with_data}
+    return Results(study, read_runs(Path(runs_file)), data)
 
 
-def dataset(request: Path) -> None:
-    from hausp_bench.data.prepare import prepare
-    from hausp_bench.data.sources import Request
-
-    prepare(Request.load(request))
-
-
-def plan(request: Path, again: str) -> None:
-    from hausp.internal import compile_ahead
-
-    made = make_plan(PlanRequest.load(request).study)
-    compile_ahead({task.point.miner for task in made.tasks}.intersection(MINERS))
-    Records(made).reopen(Remeasure(again))
-    made.save(made.study.outputs.plan)
-
-
-def measure(plan: Path, block: str) -> None:
-    from hausp_bench.measuring.blocks import record_block
-
-    record_block(Plan.load(plan), block)
-
-
-def runs(file: Path) -> None:
+def _gather(blocks: Iterable[BlockRuns], output: Path) -> None:
     from hausp_bench.analysis.answers import with_answers
     from hausp_bench.analysis.runs_csv import write_runs
 
-    plan = Plan.load(file)
-    records, outputs = Records(plan), plan.study.outputs
-    if superseded := list(records.superseded()):
+    write_runs(with_answers([run for block in blocks for run in block.runs]), output)
+    note_checksums([output])
+
+
+def dataset(request_json: str) -> None:
+    from hausp_bench.data.prepare import prepare
+    from hausp_bench.data.sources import Request
+
+    prepare(Request.model_validate_json(request_json))
+
+
+def measure(block: str) -> None:
+    from hausp_bench.measuring.blocks import record_block
+
+    record_block(Setup.load(SETUP), block)
+
+
+def experiment(output: str, *block_files: str) -> None:
+    _gather((BlockRuns.load(Path(file)) for file in block_files), Path(output))
+
+
+def runs(*block_files: str) -> None:
+    from hausp_bench.analysis.runs_csv import write_runs
+
+    outputs = Setup.load(SETUP).study.outputs
+    blocks = [BlockRuns.load(Path(file)) for file in block_files]
+    if superseded := list(Records(outputs).other_than(blocks)):
         write_runs(superseded, outputs.results / "superseded.csv")
-    write_runs(with_answers(list(records.rows())), outputs.runs)
+    _gather(blocks, outputs.runs)
 
 
-def one_figure(file: Path, name: str) -> None:
+def figure(runs_file: str, name: str) -> None:
     from hausp_bench.plots.figure import draw_figure
 
-    plan = Plan.load(file)
-    draw_figure(_results(plan), name, plan.study.outputs.figures)
-    print(f"drew {plan.study.outputs.figures / name}.png and .pdf", file=sys.stderr)
+    results = _results(runs_file)
+    draw_figure(results, name, folder := results.study.outputs.figures)
+    print(f"drew {folder / name}.png and .pdf", file=sys.stderr)
 
 
-def page(file: Path) -> None:
+def table(runs_file: str, name: str) -> None:
+    from hausp_bench.commands.draw import write_table
+
+    results = _results(runs_file)
+    write_table(results, name, results.study.outputs.tables)
+
+
+def report(runs_file: str) -> None:
     from hausp_bench.commands.draw import present
 
-    plan = Plan.load(file)
-    present(_results(plan), plan.study.outputs.results, plan.study.outputs)
+    results = _results(runs_file, with_data=True)
+    present(results, Path(runs_file).parent, results.study.outputs)
 
 
-def check(file: Path) -> None:
-    from hausp_bench.data.prepare import stand_in_notice
-
-    plan = Plan.load(file)
-    results = _results(plan)
-    for name, data in plan.data.items():
-        if data.provenance == STAND_IN and not plan.study.datasets[name].of:
-            print(stand_in_notice(name, data), file=sys.stderr)
-    for line in (*(f"warning: {text}" for text in results.cautions()), *results.problems()):
+def check(runs_file: str) -> None:
+    results = _results(runs_file, with_data=True)
+    study, problems = results.study, results.problems()
+    if stand_ins := [
+        name
+        for name, data in results.data.items()
+        if data.provenance == STAND_IN and not study.datasets[name].of
+    ]:
+        hint = "the report says how to get them"
+        print(f"stand-ins, not the real files: {', '.join(stand_ins)} ({hint})", file=sys.stderr)
+    for line in (*(f"warning: {text}" for text in results.cautions()), *problems):
         print(line, file=sys.stderr)
-    if count := len(results.problems()):
-        points = "1 point" if count == 1 else f"{count} points"
-        raise HauspError(f"a wrong answer or a crash at {points}; see {plan.study.outputs.report}")
+    if problems:
+        points = "1 point" if len(problems) == 1 else f"{len(problems)} points"
+        raise HauspError(f"a wrong answer or a crash at {points}; see {study.outputs.report}")
 
 
 STEPS: dict[str, Callable[..., None]] = {
-    step.__name__: step for step in (dataset, plan, measure, runs, one_figure, page, check)
+    step.__name__: step
+    for step in (dataset, measure, experiment, runs, figure, table, report, check)
 }
 
 
@@ -117,15 +133,14 @@ def _end_with_workflow(pid: int) -> None:
     os._exit(1)
 
 
-def main(rule: str, file: str, *arguments: str) -> int:
+def main(rule: str, *arguments: str) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # The workflow says that it was interrupted.
     if pid := os.environ.get(WORKFLOW_PID):
         threading.Thread(target=_end_with_workflow, args=[int(pid)], daemon=True).start()
     try:
-        STEPS[rule](Path(file), *arguments)
-    except HauspError as error:
-        with ERRORS.open("a", encoding="utf-8") as errors:
-            print(error, file=errors)
+        STEPS[rule](*arguments)
+    except (HauspError, OSError) as error:
+        print(f"{ERROR}{error}")
         return 1
     return 0
 

@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 import hashlib
+import re
+import shutil
 import sys
+import zlib
 from contextlib import suppress
+from gzip import BadGzipFile, GzipFile
 from http import HTTPStatus
+from io import BufferedIOBase
 from pathlib import Path
+from ssl import SSLEOFError
+from tempfile import TemporaryFile
 from time import sleep
 
 import requests
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
-from urllib3.exceptions import InvalidHeader, ProtocolError, ReadTimeoutError
+from urllib3.exceptions import HTTPError, InvalidHeader, ProtocolError, ReadTimeoutError
 from urllib3.util import Retry
 
 from hausp import InputError
@@ -38,9 +45,14 @@ class _PerhapsCut(_PassingFailure):
     """A wrong checksum, where the server did not say how long the file is."""
 
 
+def _may_pass(code: int) -> bool:
+    busy = HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS
+    return code in busy or code >= HTTPStatus.INTERNAL_SERVER_ERROR
+
+
 def _check_status(response: requests.Response) -> None:
     code, pause = response.status_code, 0.0
-    if code == HTTPStatus.TOO_MANY_REQUESTS or code >= HTTPStatus.INTERNAL_SERVER_ERROR:
+    if _may_pass(code):
         with suppress(InvalidHeader, ValueError, OverflowError):
             pause = Retry().parse_retry_after(response.headers.get("Retry-After", ""))
         if pause > _LONGEST_PAUSE:
@@ -54,27 +66,53 @@ def _wrong_checksum(url: str, checksum: str) -> InputError:
     return InputError(f"{url} does not have the checksum {checksum}; nothing was kept")
 
 
+def _why_it_may_pass(error: BaseException) -> str:
+    """For a connection that was cut, even during the handshake, or a proxy that is busy."""
+    if isinstance(error, ProtocolError | ReadTimeoutError | ConnectionResetError | SSLEOFError):
+        return "cut off"
+    if tunnel := re.match(r"Tunnel connection failed: (\d+)", str(error)):  # Its only form.
+        return f"{tunnel[1]} from the proxy" if _may_pass(int(tunnel[1])) else ""
+    causes = (c for c in (*error.args, getattr(error, "reason", 0)) if isinstance(c, Exception))
+    return next(filter(None, map(_why_it_may_pass, causes)), "")
+
+
+def _keep_if_right(source: BufferedIOBase, checksum: str, target: Path) -> bool:
+    with suppress(BadGzipFile, EOFError, zlib.error):
+        source.seek(0)
+        if hashlib.file_digest(source, "sha256").hexdigest() == checksum:
+            source.seek(0)
+            with replacing(target) as file:
+                shutil.copyfileobj(source, file)
+            return True
+    return False
+
+
 def _attempt(url: str, checksum: str, target: Path) -> None:
+    """`Content-Encoding: gzip` may mean that the file was packed for the way, or that it is a
+    `.gz` file. So the bytes are taken as they come, and the checksum tells which."""
+    headers = {"Accept-Encoding": "gzip"}
     try:
-        with requests.get(url, stream=True, timeout=_PATIENCE) as response:
+        with requests.get(url, headers=headers, stream=True, timeout=_PATIENCE) as response:
             _check_status(response)
             target.parent.mkdir(parents=True, exist_ok=True)
-            with replacing(target) as file:
-                digest = hashlib.sha256()
-                for block in response.iter_content(2**20):
-                    file.write(block)
-                    digest.update(block)
-                if digest.hexdigest() != checksum:
-                    if response.raw.length_remaining == 0 or response.raw.chunked:
-                        raise _wrong_checksum(url, checksum)
-                    raise _PerhapsCut("cut off, or another file")
-    except requests.RequestException as error:
-        if any(isinstance(cause, ProtocolError | ReadTimeoutError) for cause in error.args):
-            raise _PassingFailure("cut off") from None
+            with TemporaryFile(dir=target.parent) as sent:
+                sent.writelines(response.raw.stream(2**20, decode_content=False))
+                forms: list[BufferedIOBase] = [sent]
+                if "gzip" in response.headers.get("Content-Encoding", "").lower():
+                    sent.seek(0)
+                    forms.insert(0, GzipFile(fileobj=sent, mode="rb"))
+                if any(_keep_if_right(form, checksum, target) for form in forms):
+                    return
+            if response.raw.length_remaining == 0 or response.raw.chunked:
+                raise _wrong_checksum(url, checksum)
+            raise _PerhapsCut("cut off, or another file")
+    except (requests.RequestException, HTTPError) as error:
+        if reason := _why_it_may_pass(error):
+            raise _PassingFailure(reason) from None
         raise _Failure(type(error).__name__) from None
 
 
-def fetch(url: str, checksum: str, target: Path) -> bool:
+def fetch(url: str, checksum: str, target: Path, *, patient: bool) -> bool:
     """Whether `target` is now there, whole and checked. A wrong checksum is an `InputError`."""
 
     def pause(state: RetryCallState) -> float:
@@ -88,7 +126,7 @@ def fetch(url: str, checksum: str, target: Path) -> bool:
 
     retrying = Retrying(
         retry=retry_if_exception_type(_PassingFailure),
-        stop=stop_after_attempt(_ATTEMPTS),
+        stop=stop_after_attempt(_ATTEMPTS if patient else 1),
         wait=pause,
         before_sleep=announce,
         sleep=sleep,
@@ -96,9 +134,9 @@ def fetch(url: str, checksum: str, target: Path) -> bool:
     )
     try:
         retrying(_attempt, url, checksum, target)
-    except _PerhapsCut:
-        raise _wrong_checksum(url, checksum) from None
     except _Failure as failure:
+        if patient and isinstance(failure, _PerhapsCut):
+            raise _wrong_checksum(url, checksum) from None
         print(f"could not download {url} ({failure})", file=sys.stderr)
         return False
     print(f"downloaded {url}", file=sys.stderr)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import sys
 from typing import TYPE_CHECKING
 
@@ -12,10 +11,9 @@ from hausp.internal import choose_sweep
 from hausp_bench.data import sources
 from hausp_bench.data.prepared import Prepared, Source
 from hausp_bench.data.sources import Request
-from hausp_bench.study.config import Study
 from hausp_bench.study.paths import PREPARED, data_file, data_record
 from hausp_bench.study.runs import REAL, STAND_IN
-from hausp_bench.study.storage import sha256
+from hausp_bench.study.storage import note_checksums, sha256
 
 if TYPE_CHECKING:
     from hausp_bench.data.making import Made
@@ -49,25 +47,17 @@ def _make(request: Request) -> Made:
     raise InputError(f"cannot get dataset {request.name!r}, and {why}: {remedy}")
 
 
-def stand_in_notice(name: str, record: Prepared) -> str:
-    return f"STAND-IN: {name} is {_STAND_INS[record.source]}, not the real file; {record.remedy}"
-
-
-def retry_downloads(study: Study) -> None:
-    """Have a stand-in replaced if something better can be downloaded now."""
-    for name, dataset in study.datasets.items():
-        path = data_record(name)
-        # Not read as a `Prepared`, as it may be another release's.
-        record = json.loads(path.read_bytes()) if path.is_file() else {}
-        if record.get("provenance") != STAND_IN:
-            continue
-        can_improve = study.allow_stand_ins and record.get("source") != Source.RELATIVE
-        for better in filter(None, [dataset, dataset.relative if can_improve else None]):
-            if sources.find_local(better):
-                break
-            if sources.download(better):
-                path.unlink()
-                break
+def has_better_source(request: Request) -> bool:
+    """Whether the prepared dataset is a stand-in, and something better has now been downloaded."""
+    try:
+        dataset, record = request.dataset, Prepared.load(data_record(request.name))
+    except ValueError:  # It is another release's, and so about to be replaced.
+        return False
+    if record.provenance != STAND_IN or record.request != request.fingerprint:
+        return False
+    may_improve = request.allow_stand_ins and record.source != Source.RELATIVE
+    better = [dataset, dataset.relative] if dataset.relative and may_improve else [dataset]
+    return any(sources.download(spec, patient=False) for spec in better)
 
 
 def prepare(request: Request) -> Prepared:
@@ -82,11 +72,14 @@ def prepare(request: Request) -> Prepared:
         **made._replace(statistics=made.statistics or database.statistics())._asdict(),
         provenance=STAND_IN if remedy else REAL,
         remedy=remedy,
+        request=request.fingerprint,
         sha256=sha256(target),
         total_utility=int(database.total_utility),
         sweep=tuple(choose_sweep(database)) if request.wants_sweep else (),
     )
     record.save(data_record(name))
+    note_checksums([data_record(name), target])
     real = f"{name}: {len(database):,} sequences from {record.origin}"
-    print(stand_in_notice(name, record) if remedy else real, file=sys.stderr)
+    stand_in = f"STAND-IN: {name} is {_STAND_INS.get(record.source)}, not the real file"
+    print(stand_in if remedy else real, file=sys.stderr)
     return record

@@ -27,12 +27,14 @@ class Prepared(Model):
     remedy: str = ""
     #: As `hausp stats --json` gives them.
     statistics: dict[str, float]
+    #: The fingerprint of what was asked for.
+    request: str = ""
     #: Of the prepared file, which is what the miners read.
     sha256: str
     total_utility: int
     #: What the source's utilities were multiplied by, to make them whole.
     utility_scale: int = 1
-    #: What the source calls the items 1, 2, ..., if they were numbered anew.
+    #: The source's names of the items 1, 2, ..., if the prepared file numbers them anew.
     item_names: tuple[str, ...] = ()
     #: The thresholds of `xi: auto`, if any experiment wants them.
     sweep: tuple[Xi, ...] = ()

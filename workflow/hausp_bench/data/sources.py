@@ -12,7 +12,10 @@ from hausp_bench.study.config import Study
 from hausp_bench.study.datasets import Dataset, File
 from hausp_bench.study.fields import AUTO, Model
 from hausp_bench.study.paths import DATA, LIBRARY, PACKAGE
-from hausp_bench.study.storage import sha256, slug, source_hash
+from hausp_bench.study.storage import code_hash, fingerprint, python_files, sha256, slug
+
+#: The parts of the library that have no say in a prepared file, but for choosing its thresholds.
+_MINING = ("cli", "results", "search", "kernels/paper", "kernels/surplus", "kernels/gaps")
 
 
 class Address(NamedTuple):
@@ -69,7 +72,7 @@ def verify(path: Path, spec: File) -> None:
             )
 
 
-def download(spec: File) -> Path | None:
+def download(spec: File, *, patient: bool = True) -> Path | None:
     """Try each address in turn. Only a whole file with the right checksum gets its final name."""
     for address in addresses(spec):
         if address.download.is_file():
@@ -77,7 +80,7 @@ def download(spec: File) -> Path | None:
     for address in [] if offline() else addresses(spec):
         from hausp_bench.data.download import fetch
 
-        if fetch(address.url, address.sha256, address.download):
+        if fetch(address.url, address.sha256, address.download, patient=patient):
             return address.download
     return None
 
@@ -109,6 +112,10 @@ class Request(Model):
     wants_sweep: bool
     code: str
 
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint(self.model_dump_json())
+
 
 def _stamp(path: Path | None) -> Stamp | None:
     if path is None:
@@ -120,15 +127,17 @@ def _prices(spec: File) -> Stamp | None:
     return _stamp(locate(str(spec.read["prices"]))) if "prices" in spec.read else None
 
 
+def wants_auto(study: Study, dataset: str) -> bool:
+    """Whether any experiment leaves its thresholds to be chosen."""
+    own = (each for each in study.experiments.values() if dataset in each.datasets)
+    return any(study.thresholds(experiment, dataset).xi == AUTO for experiment in own)
+
+
 def request_datasets(study: Study) -> dict[str, Request]:
     """By dataset, in the order in which to prepare them."""
-    code = source_hash(PACKAGE / "data", LIBRARY)
-    wanting = {
-        name
-        for experiment in study.experiments.values()
-        for name in experiment.datasets
-        if study.thresholds(experiment, name).xi == AUTO
-    }
+    sources = python_files(PACKAGE / "data")
+    reading = code_hash(sources + python_files(LIBRARY, without=_MINING))
+    mining = code_hash(sources + python_files(LIBRARY))
     return {
         name: Request(
             name=name,
@@ -138,8 +147,8 @@ def request_datasets(study: Study) -> dict[str, Request]:
             relative=_stamp(find_local(dataset.relative)) if dataset.relative else None,
             relative_prices=_prices(dataset.relative) if dataset.relative else None,
             allow_stand_ins=study.allow_stand_ins,
-            wants_sweep=name in wanting,
-            code=code,
+            wants_sweep=wants_auto(study, name),
+            code=mining if wants_auto(study, name) else reading,
         )
         for name, dataset in study.datasets.items()
     }

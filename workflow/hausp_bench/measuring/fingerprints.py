@@ -4,29 +4,48 @@ from __future__ import annotations
 
 import ast
 import glob
+import os
 import re
 import shlex
 import shutil
 import subprocess
 import sys
 import sysconfig
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from functools import cache
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 
 from hausp import InputError
-from hausp_bench.measuring.machine import describe_versions
+from hausp.internal import MINERS
 from hausp_bench.study.config import Study
+from hausp_bench.study.fields import Model
 from hausp_bench.study.miners import MinerConfig
 from hausp_bench.study.paths import DATA, LIBRARY, PACKAGE
-from hausp_bench.study.storage import fingerprint, sha256, source_hash
+from hausp_bench.study.points import THREADS
+from hausp_bench.study.storage import code_hash, fingerprint, python_files, sha256
 
 _INSTALLED = {"site-packages", "dist-packages"}
 _MODULE_ENDINGS = (".py", ".so", str(sysconfig.get_config_var("EXT_SUFFIX")))
 #: Where a command sends its output is not something that it depends on.
 _WRITTEN = re.compile(r"""(?:>\|?|\btee(?:\s+-a)?\s)\s*("[^"]*"|'[^']*'|[^\s;|&)]+)""")
 _LONGEST_SCRIPT = 2**20
+_IMPORT = re.compile(
+    r"(?:\bfrom[ \t]+([\w.]+)[ \t]+)?\bimport[ \t]+(\([^)]*\)|(?:[\w., \t]|\\\n)+)"
+)
+_CODE_ENDINGS = (".py", ".so", ".sh", ".jar", ".class", ".R", ".jl", ".js")
+#: A file that is touched more often during one block, and stays the same, is no one's edit.
+_MOST_EDITS = 3
+#: The parts of the library that mining a prepared file does not use, as a test confirms.
+NOT_IN_A_RUN = ("logs", "results/plot.py", "spmf/database_writer.py", "sweep.py")
+#: The parts of `measuring/` that choose and store the runs, but do not take them.
+_AROUND_RUNS = (
+    *("blocks.py", "fingerprints.py", "locks.py", "machine.py"),
+    *("plan.py", "progress.py", "records.py", "rounds.py"),
+)
 
 
 def _is_file(path: Path) -> bool:
@@ -35,37 +54,43 @@ def _is_file(path: Path) -> bool:
     return False
 
 
-def _module_files(name: str, folders: Iterable[Path]) -> Iterator[Path]:
-    """Without importing anything. A package counts whole, as it may load any part by name."""
-    top, *rest = name.split(".")
-    places = [folder / top for folder in folders]
+@cache
+def _installed_places(top: str) -> list[Path]:
     if top.isidentifier() and top not in sys.stdlib_module_names:
         with suppress(ImportError, ValueError):
             if spec := find_spec(top):
-                places += [Path(p) for p in spec.submodule_search_locations or ()]
-                places += [Path(spec.origin).with_name(top)] if spec.origin else []
-    for place in places if top else ():
+                places = [Path(place) for place in spec.submodule_search_locations or ()]
+                return places + ([Path(spec.origin).with_name(top)] if spec.origin else [])
+    return []
+
+
+def _module_paths(name: str, folders: Iterable[Path]) -> Iterator[Path]:
+    """Files, without importing anything. A package is its folder, as it may load any part."""
+    top, *rest = name.split(".")
+    for place in [*(folder / top for folder in folders), *_installed_places(top)] if top else ():
         if _INSTALLED & set(place.parts):  # An upgrade rewrites this one file too.
             yield place / "__init__.py"
         elif _is_file(place / "__init__.py"):
-            yield from (f for f in place.rglob("*") if f.name.endswith(_MODULE_ENDINGS))
+            yield place
         elif rest:
-            yield from _module_files(".".join(rest), [place])
+            yield from _module_paths(".".join(rest), [place])
         yield from (place.with_name(place.name + ending) for ending in _MODULE_ENDINGS)
 
 
-def _parsed(source: bytes | str) -> ast.Module:
-    with suppress(SyntaxError, ValueError):
-        return ast.parse(source)
-    return ast.Module([], [])
+def _files_of(paths: Iterable[Path]) -> Iterator[Path]:
+    """With each package's modules in its place."""
+    for path in paths:
+        if _is_file(path / "__init__.py"):
+            yield from (file for file in path.rglob("*") if file.name.endswith(_MODULE_ENDINGS))
+        elif _is_file(path):
+            yield path
 
 
-def _imported(source: bytes | str, folders: list[Path]) -> Iterator[Path]:
-    for node in ast.walk(_parsed(source)):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            start = f"{node.module}." if isinstance(node, ast.ImportFrom) and node.module else ""
-            for alias in node.names:
-                yield from _module_files(start + alias.name, folders)
+def _imported(source: str) -> Iterator[str]:
+    """Parsing a large package would take seconds, and a name too many does no harm."""
+    for package, names in _IMPORT.findall(source):
+        start = f"{package.lstrip('.')}." if package.strip(".") else ""
+        yield from (start + name for name in re.findall(r"[\w.]+", re.sub(r"#.*", "", names)))
 
 
 def _named(words: Iterable[str], root: Path) -> Iterator[Path]:
@@ -77,35 +102,43 @@ def _named(words: Iterable[str], root: Path) -> Iterator[Path]:
         with suppress(ValueError):
             pieces += shlex.split(read)
         if "import " in word:
-            yield from _imported(word, [root])
+            yield from (path for name in _imported(word) for path in _module_paths(name, [root]))
     for before, piece in zip(["", *pieces], pieces, strict=False):
         if piece and "\0" not in piece:
             yield root / Path(piece).expanduser() if piece.startswith("~/") else root / piece
             yield from [Path(found)] if "/" not in piece and (found := shutil.which(piece)) else []
-            yield from _module_files(piece, [root]) if before == "-m" else []
+            yield from _module_paths(piece, [root]) if before == "-m" else []
 
 
-def _followed(files: Iterable[Path], root: Path) -> set[Path]:
+def _followed(paths: Iterable[Path], root: Path) -> set[Path]:
     """The files that exist, and what the scripts among them import or name."""
-    seen, waiting = set(), list(files)
+    files: set[Path] = set()
+    imports: set[tuple[str, Path]] = set()
+    seen, waiting = set[Path](), set(paths)
     while waiting:
-        if not _is_file(path := waiting.pop()) or (path := path.resolve()) in seen:
-            continue
-        seen.add(path)
-        if _INSTALLED & set(path.parts) or path.stat().st_size > _LONGEST_SCRIPT:
-            continue
-        content = path.read_bytes()
-        if path.suffix == ".py" or re.match(rb"#!.*python", content):
-            waiting += _imported(content, [path.parent, root])
-        elif path.is_relative_to(root) and (path.suffix == ".sh" or content.startswith(b"#!")):
-            lines = re.sub(r"(?m)^\s*#.*", "", content.decode(errors="replace")).splitlines()
-            waiting += [*_named(lines, root), *_named(lines, path.parent)]
-    return seen
+        seen |= waiting
+        found = {file.resolve() for file in _files_of(waiting)} - files
+        files |= found
+        waiting = set()
+        for file in found:
+            if _INSTALLED & set(file.parts) or file.stat().st_size > _LONGEST_SCRIPT:
+                continue
+            text = file.read_bytes().decode(errors="replace")
+            if file.suffix == ".py" or re.match(r"#!.*python", text):
+                for name, folder in set(product(_imported(text), [file.parent, root])) - imports:
+                    imports.add((name, folder))
+                    waiting.update(_module_paths(name, [folder]))
+            elif file.is_relative_to(root) and (file.suffix == ".sh" or text.startswith("#!")):
+                lines = re.sub(r"(?m)^\s*#.*", "", text).splitlines()
+                waiting.update(_named(lines, root), _named(lines, file.parent))
+        waiting -= seen
+    return files
 
 
 def _callable_files(target: str, root: Path) -> list[Path]:
     module = target.rpartition(":")[0]
-    return [root / module] if module.endswith(".py") else list(_module_files(module, [root]))
+    paths = [root / module] if module.endswith(".py") else _module_paths(module, [root])
+    return list(_files_of(paths))
 
 
 def _watched(patterns: Iterable[str], root: Path) -> Iterator[Path]:
@@ -114,42 +147,113 @@ def _watched(patterns: Iterable[str], root: Path) -> Iterator[Path]:
             yield from (root / found, *(root / found).rglob("*"))
 
 
-def outside_fingerprint(miner: MinerConfig, root: Path = Path()) -> str:
+class Code(Model):
+    """What one miner's runs depend on."""
+
+    fingerprint: str
+    #: Checksums of the programs and scripts, which must not change while it is measured. Other
+    #: files that a command names may be ones that it writes.
+    files: dict[Path, str]
+
+
+def _outside_code(miner: MinerConfig, root: Path) -> Code:
     root = root.resolve()
     own = _callable_files(miner.callable, root) if miner.callable else _named(miner.command, root)
+    watched = {path.resolve() for path in _watched(miner.watch, root)}
     outputs = [root / name for name in ("results", "figures", DATA / "prepared", ".snakemake")]
-    files = {
-        file
-        for file in _followed([*own, *_watched(miner.watch, root)], root)
-        if "__pycache__" not in file.parts and not any(map(file.is_relative_to, outputs))
-    }
-    hashes = []
-    for file in files:
+    hashes, programs = [], {}
+    for file in _followed([*own, *watched], root):
+        if "__pycache__" in file.parts or any(map(file.is_relative_to, outputs)):
+            continue
         with suppress(OSError):
-            installed = _INSTALLED & set(file.parts)
-            hashes.append(sha256(file) + (str(file.stat().st_mtime_ns) if installed else ""))
-    return fingerprint(miner.command, miner.callable, miner.extract, miner.measure, sorted(hashes))
+            checksum, is_installed = sha256(file), _INSTALLED & set(file.parts)
+            hashes.append(checksum + (str(file.stat().st_mtime_ns) if is_installed else ""))
+            is_code = file in watched or file.suffix in _CODE_ENDINGS or os.access(file, os.X_OK)
+            if is_code and (file.is_relative_to(root) or not _is_system(file)):
+                programs[file] = checksum
+    config = miner.command, miner.callable, miner.extract, miner.measure
+    return Code(
+        fingerprint=fingerprint(*config, sorted(hashes)), files=dict(sorted(programs.items()))
+    )
 
 
-def code_fingerprints(study: Study) -> dict[str, str]:
-    """By miner; the built-in ones share the entry with no name."""
-    meter = source_hash(PACKAGE / "measuring")
-    own = {name: outside_fingerprint(miner) for name, miner in study.own_miners.items()}
-    own[""] = fingerprint(source_hash(LIBRARY), describe_versions())
-    return {name: fingerprint(meter, code) for name, code in own.items()}
+def _is_system(file: Path) -> bool:
+    """A cluster's nodes have their own copies of these."""
+    return file.parts[1] in ("bin", "lib", "sbin", "usr")
+
+
+def outside_fingerprint(miner: MinerConfig, root: Path = Path()) -> str:
+    return _outside_code(miner, root).fingerprint
+
+
+def _own_code(files: list[Path]) -> Code:
+    checksums = {file: sha256(file) for file in files}
+    return Code(fingerprint=code_hash(files), files=checksums)
+
+
+def code_of_miners(study: Study) -> dict[str, Code]:
+    """Each has the code that takes a run, too."""
+    meter = _own_code(python_files(PACKAGE / "measuring", without=_AROUND_RUNS))
+    library = _own_code(python_files(LIBRARY, without=NOT_IN_A_RUN))
+    own = {name: _outside_code(miner, Path()) for name, miner in study.own_miners.items()}
+    return {
+        name: Code(
+            fingerprint=fingerprint(meter.fingerprint, code.fingerprint),
+            files=meter.files | code.files,
+        )
+        for name, code in (dict.fromkeys(MINERS, library) | own).items()
+    }
+
+
+class FileWatch:
+    """Notices that a file has been written to, even if it has been put back as it was since."""
+
+    def __init__(self, checksums: Mapping[Path, str]) -> None:
+        self._checksums = checksums
+        self._stamps = {file: self._stamp(file) for file in checksums}
+        self._touches = Counter[Path]()
+
+    @staticmethod
+    def _stamp(file: Path) -> tuple[int, int, int] | None:
+        with suppress(OSError):
+            status = file.stat()
+            return status.st_ino, status.st_size, status.st_ctime_ns
+        return None
+
+    def _is_same(self, file: Path) -> bool:
+        return _is_file(file) and sha256(file) == self._checksums[file]
+
+    def was_touched(self) -> bool:
+        """Since the last call. A miner may write a file anew, just as it was, in every run."""
+        before, self._stamps = self._stamps, {file: self._stamp(file) for file in self._stamps}
+        touched = [file for file in before if before[file] != self._stamps[file]]
+        self._touches.update(touched)
+        return any(self._touches[f] <= _MOST_EDITS or not self._is_same(f) for f in touched)
+
+    def verify(self) -> None:
+        for file in self._checksums:
+            if not self._is_same(file):
+                raise InputError(
+                    f"{file} changed after the workflow started, so no run that it could have "
+                    "affected was kept; the same command goes on"
+                )
 
 
 def keywords_of(target: str, offered: Iterable[str]) -> set[str]:
-    """Those that the callable's source names. If that cannot be seen, it is given them all."""
+    """Those that the callable's source names, and `threads` if it names that.
+
+    If its parameters cannot be seen, or it takes any, it is given all that are offered.
+    """
     module, _, name = target.rpartition(":")
     stem = Path(module).stem if module.endswith(".py") else module.rpartition(".")[2]
-    for file in filter(_is_file, _callable_files(target, Path())):
+    for file in _callable_files(target, Path()):
         if stem == (file.parent.name if file.stem == "__init__" else file.stem):
-            for node in _parsed(file.read_bytes()).body:
-                if isinstance(node, ast.FunctionDef) and node.name == name and not node.args.kwarg:
-                    return {each.arg for each in node.args.args + node.args.kwonlyargs} & set(
-                        offered
-                    )
+            with suppress(SyntaxError, ValueError):
+                for node in ast.parse(file.read_bytes()).body:
+                    if isinstance(node, ast.FunctionDef) and node.name == name:
+                        names = {each.arg for each in node.args.args + node.args.kwonlyargs}
+                        taken = names & {*offered, THREADS}
+                        return taken | set(offered) if node.args.kwarg else taken
     return set(offered)
 
 

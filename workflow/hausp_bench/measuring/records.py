@@ -7,14 +7,17 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 
 from hausp import InputError
 from hausp_bench.measuring.plan import Plan, Task
+from hausp_bench.study.fields import Model
+from hausp_bench.study.paths import Outputs
 from hausp_bench.study.runs import FORMAT, Run, Status
-from hausp_bench.study.storage import save_text
+from hausp_bench.study.storage import save_text, slug
 
 _LIMITS = {Status.TIMEOUT: "seconds", Status.MEMORY: "memory_mib", Status.OUTPUT: "output_mib"}
 
@@ -37,82 +40,88 @@ def read_records(path: Path) -> list[Run]:
 
 
 class Remeasure(StrEnum):
-    """Which runs the user wants made again."""
+    """Which runs are to be made again."""
 
-    NONE = "none"
+    #: A timeout on a busy machine says nothing.
+    UNFINISHED = "unfinished"
     DOUBTFUL = "doubtful"
     ALL = "all"
 
     def covers(self, run: Run) -> bool:
-        doubtful = run.status == Status.CRASH or run.disturbed
-        return self == Remeasure.ALL or (self == Remeasure.DOUBTFUL and doubtful)
+        if self == Remeasure.UNFINISHED:
+            return run.status == Status.TIMEOUT and run.disturbed
+        return self == Remeasure.ALL or run.status == Status.CRASH or run.disturbed
 
 
-def _is_final(run: Run, task: Task) -> bool:
-    """A limit that has been raised since is not, nor is a timeout on a busy machine."""
+def is_unwanted(run: Run, task: Task, remeasure: Remeasure) -> bool:
+    """Also if it ended at a limit that has been raised since."""
     limit = _LIMITS.get(run.status)
-    if limit and getattr(task.limits, limit) > getattr(run, f"limit_{limit}"):
-        return False
-    return not (run.status == Status.TIMEOUT and run.disturbed)
+    is_raised = limit is not None and getattr(task.limits, limit) > getattr(run, f"limit_{limit}")
+    return is_raised or remeasure.covers(run)
 
 
 def as_row(plan: Plan, task: Task, run: Run) -> Run:
     """A run, with what the plan says of its point today."""
     data = plan.data[task.point.dataset]
+    statistics = {name: float(f"{value:.6g}") for name, value in data.statistics.items()}
     return run.but(
         provenance=data.provenance,
         source=data.source,
         origin=data.origin,
         sequences=int(data.statistics["sequences"]),
+        statistics=json.dumps(statistics) if run.repeat == 1 else "",
         measure=plan.study.miner(task.point.miner).measure,
         experiments=" ".join(task.experiments),
         precision=None if task.repeats.fixed else task.repeats.precision,
     )
 
 
+class BlockRuns(Model):
+    """What a block's job leaves: its rows of `runs.csv`, and the records that they are from."""
+
+    records: tuple[Path, ...]
+    runs: tuple[Run, ...]
+
+
 class Records:
-    """Those of one plan. No run is ever deleted: one that must be made again is set aside."""
+    """Those of one preset. No run is ever deleted: one that must be made again is set aside."""
 
-    def __init__(self, plan: Plan) -> None:
-        self._plan, self._folder = plan, plan.study.outputs.records
+    def __init__(self, outputs: Outputs) -> None:
+        self._folder = outputs.records
 
-    def _path(self, task: Task) -> Path:
+    def path(self, task: Task) -> Path:
         return self._folder / f"{task.name}.jsonl"
 
     def of(self, task: Task) -> list[Run]:
-        return read_records(self._path(task)) if self._path(task).is_file() else []
+        return read_records(self.path(task)) if task.name and self.path(task).is_file() else []
 
-    def keep(self, task: Task, runs: Iterable[Run], path: Path | None = None) -> None:
-        lines = (run.model_dump_json(exclude_defaults=True) + "\n" for run in runs)
-        save_text(path or self._path(task), "".join(lines))
+    def keep(self, task: Task, runs: Iterable[Run]) -> None:
+        _write(self.path(task), runs)
 
-    def are_complete(self) -> bool:
-        """Whether every point has been measured, to an end that is final."""
-        every = ((task, self.of(task)) for task in self._plan.tasks)
-        return all(runs and _is_final(runs[-1], task) for task, runs in every)
+    def set_aside(self, task: Task, runs: Iterable[Run]) -> None:
+        _write(self._folder / f"{task.name}.{os.urandom(4).hex()}.jsonl", runs)
 
-    def reopen(self, again: Remeasure) -> None:
-        """Set aside the runs that must be made again, and have their blocks measured."""
-        lacking = set()
-        for task in self._plan.tasks:
-            runs = self.of(task)
-            if unwanted := [run for run in runs if again.covers(run) or not _is_final(run, task)]:
-                self.keep(task, unwanted, self._folder / f"{task.name}.{os.urandom(4).hex()}.jsonl")
-                rest = (run for run in runs if run not in unwanted)
-                self.keep(task, (run.but(repeat=n) for n, run in enumerate(rest, 1)))
-            if unwanted or not runs:
-                lacking.add(task.name)
-        for name, tasks in (self._plan.blocks() | self._plan.blocks(by_question=True)).items():
-            if any(task.name in lacking for task in tasks):
-                self._plan.study.outputs.block(name).unlink(missing_ok=True)
+    def remove(self, task: Task, which: Callable[[Run], bool]) -> None:
+        """Sets such runs aside, and numbers the rest anew."""
+        runs = self.of(task)
+        if unwanted := list(filter(which, runs)):
+            self.set_aside(task, unwanted)
+            rest = (run for run in runs if run not in unwanted)
+            self.keep(task, (run.but(repeat=n) for n, run in enumerate(rest, 1)))
 
-    def rows(self) -> Iterator[Run]:
-        for task in self._plan.tasks:
-            yield from (as_row(self._plan, task, run) for run in self.of(task)[: task.repeats.max])
+    def alike(self, dataset: str, miner: str) -> Iterator[list[Run]]:
+        """Each record of this miner on this dataset, whatever its code and its data were."""
+        for path in (self._folder / slug(dataset) / slug(miner)).glob("*.jsonl"):
+            with suppress(InputError):
+                yield read_records(path)
 
-    def superseded(self) -> Iterator[Run]:
+    def other_than(self, blocks: Iterable[BlockRuns]) -> Iterator[Run]:
         """The runs of other code, data or points, and those that were set aside."""
-        current = set(map(self._path, self._plan.tasks))
+        current = {path for block in blocks for path in block.records}
         for path in sorted(self._folder.glob("*/*/*.json*")):
             if path not in current:
                 yield from read_records(path)
+
+
+def _write(path: Path, runs: Iterable[Run]) -> None:
+    save_text(path, "".join(run.model_dump_json(exclude_defaults=True) + "\n" for run in runs))

@@ -15,8 +15,6 @@ from hausp_bench.study.experiments import Experiment, SweepValue
 from hausp_bench.study.fields import AUTO
 from hausp_bench.study.points import MIN_UTILITY, THREADS, Point
 
-Value = SweepValue  # Until its importers have moved.
-
 
 class DataFacts(NamedTuple):
     """What only a prepared dataset can say. The default is for one that is not prepared yet."""

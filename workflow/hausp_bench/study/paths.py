@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import hausp
+from hausp_bench import PACKAGE as PACKAGE
+from hausp_bench import PROJECT as PROJECT
 from hausp_bench.study.storage import slug
 
-PACKAGE = Path(__file__).parents[1]
 LIBRARY = Path(hausp.__file__).parent
-#: The folder with the Snakefile: inside the package in a wheel, above it in a checkout.
-PROJECT = PACKAGE / "project" if (PACKAGE / "project").is_dir() else PACKAGE.parents[1]
 #: Datasets that every study can use by name.
 CATALOGUE = PROJECT / "workflow/resources/datasets.yaml"
 
@@ -19,14 +18,14 @@ CONFIG = Path("config.yaml")
 DATA = Path("data")
 PREPARED = DATA / "prepared"
 STATE = Path(".snakemake/hausp")
+REDO = STATE / "redo"
+#: Emptied whenever the workflow starts.
+THIS_RUN = STATE / "run"
+SETUP = THIS_RUN / "setup.json"
 
 
 def data_file(dataset: str) -> Path:
     return PREPARED / f"{slug(dataset)}.txt"
-
-
-def data_request(dataset: str) -> Path:
-    return STATE / "datasets" / f"{slug(dataset)}.json"
 
 
 def data_record(dataset: str) -> Path:
@@ -45,10 +44,6 @@ class Outputs:
         return cls(Path("results", preset), Path("figures", preset))
 
     @property
-    def plan(self) -> Path:
-        return self.results / "plan.json"
-
-    @property
     def records(self) -> Path:
         return self.results / "runs"
 
@@ -64,6 +59,17 @@ class Outputs:
     def report(self) -> Path:
         return self.results / "report.html"
 
+    @property
+    def tables(self) -> Path:
+        """The folder of the experiments' own tables."""
+        return self.results / "tables"
+
+    @property
+    def passed(self) -> Path:
+        return self.logs / "passed"
+
     def block(self, name: str) -> Path:
-        """Exists once the block has all its runs."""
-        return self.records / f"{name}.done"
+        return self.results / "blocks" / f"{name}.json"
+
+    def experiment(self, file_name: str) -> Path:
+        return self.results / "experiments" / f"{file_name}.csv"

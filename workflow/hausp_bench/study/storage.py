@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import ast
 import hashlib
 import json
 import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from hausp.internal import write_text
 
 _SOURCES = (".py", ".html")
+_CHECKSUMS = Path(".snakemake/hausp/checksums")
 
 
 def fingerprint(*parts: object) -> str:
@@ -25,6 +30,43 @@ def source_hash(*folders: Path) -> str:
     """Changes when the code in these folders does."""
     files = [f for folder in folders for f in sorted(folder.rglob("*")) if f.suffix in _SOURCES]
     return fingerprint(*map(sha256, files))
+
+
+def python_files(folder: Path, *, without: Iterable[str] = ()) -> list[Path]:
+    """`without` has files and folders, relative to this one."""
+    skipped = [folder / name for name in without]
+    return [f for f in sorted(folder.rglob("*.py")) if not any(map(f.is_relative_to, skipped))]
+
+
+@cache
+def _statements_hash(source: bytes) -> str:
+    try:
+        tree = ast.parse(source)
+    except SyntaxError:
+        return fingerprint(source)
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+            node.value.value = None  # A docstring.
+    return fingerprint(ast.dump(tree, annotate_fields=False))
+
+
+def code_hash(files: Iterable[Path]) -> str:
+    """Of what Python files do, whatever their comments and their layout."""
+    return fingerprint(*(_statements_hash(file.read_bytes()) for file in files))
+
+
+def note_checksums(files: Sequence[Path]) -> None:
+    """Of an output, and after it of any files that stand or fall with it."""
+    save_text(_CHECKSUMS / files[0], json.dumps({str(file): sha256(file) for file in files}))
+
+
+def is_damaged(output: Path) -> bool:
+    """Whether it is there, and not known to be as it was written."""
+    with suppress(OSError, ValueError):
+        noted = json.loads((_CHECKSUMS / output).read_bytes())
+        if all(sha256(Path(file)) == checksum for file, checksum in noted.items()):
+            return False
+    return output.exists()
 
 
 def slug(name: str) -> str:
