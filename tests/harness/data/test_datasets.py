@@ -7,6 +7,7 @@ import pytest
 
 import hausp
 from dataset_helpers import get, get_all, sequences
+from hausp_bench.study.datasets import STATISTICS
 from hausp_bench.study.paths import data_file
 from naive import spmf
 from samples import STAND_IN, WORKED_EXAMPLE
@@ -39,6 +40,14 @@ def test_an_event_log_becomes_plain_spmf(folder, save):
     save("item,price\na,0.5\nb,2\n", "prices.csv")
     get({"path": "log.csv", "read": {"sequence": "who", "prices": "prices.csv"}})
     assert data_file("D").read_text() == spmf([[{1: 10, 2: 20}, {1: 5}], [{2: 60}]])
+
+
+def test_statistics_are_in_the_sources_units_in_what_is_made_of_it_too(folder, save):
+    save("1[0.5] -1 -2\n1[1] -1 -2\n", "d.txt")
+    made = get_all({"D": {"path": "d.txt"}, "Joined": {"of": "D", "join": 2}})
+    assert all(record.statistics.keys() == STATISTICS.keys() for record in made.values())
+    found = [(r.statistics["mean_utility"], r.statistics["total_utility"]) for r in made.values()]
+    assert found == [(0.75, 1.5), (1.5, 1.5)]
 
 
 def test_a_plain_file_gets_a_profit_for_each_item_times_a_quantity(folder, save, capsys):

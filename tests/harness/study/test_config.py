@@ -115,7 +115,7 @@ def test_an_unknown_placeholder_is_an_error_except_in_a_version_1_config(load):
         ("\nd", "\ntiming: fast\nd", "timing must be 'alone' or 'paced'"),
         ("\nd", "\nmetrics: {r: patterns / candidate}\nd", "metrics.r: .*mean 'candidates'"),
         ("\nd", "\nmetrics: {a: b + 1, b: 2 * a}\nd", "metrics.a: it is derived from itself"),
-        ("\nd", "\nmetrics: {max_pattern_length: patterns}\nd", "means something else"),
+        ("\nd", "\nmetrics: {max_pattern_length: patterns}\nd", "another metric has this name"),
         ("\nd", "\nmetrics: {a b: patterns}\nd", "use letters, digits and _"),
         ("\nd", "\nmetrics: {r: 'patterns ** 2'}\nd", "metrics.r must be made of metrics"),
         ("path: mine.txt", "quest: {sequences: 5}, keep_times: true", "generated data lacks"),
@@ -140,6 +140,15 @@ def test_names_and_words_stay_as_they_were_typed(load):
     assert study.miners["no"].command == ("m", "010", "on", "1:30")
     assert [(d.path, d.of) for d in study.datasets.values()] == [("1.0", None), (None, "007")]
     assert study.experiments["e"].labels == {"no": "yes"}
+
+
+@pytest.mark.parametrize("name", ["timing", "pace", "statistics", "max_pattern_length", "items"])
+def test_a_name_that_was_free_in_an_earlier_release_still_is(load, name):
+    text = GOOD.replace("[surplus]", f"[m], sweep: {{{name}: [1, 2]}}, x: {name}")
+    first = load(text + f"miners: {{m: {{command: 'm {{{name}}}'}}}}").experiments["first"]
+    assert (first.x, first.across_datasets) == (name, False)
+    text = GOOD.replace("[surplus]", f"[m], figures: {{f: [{name}]}}")
+    assert load(text + f"miners: {{m: {{command: m, extract: {{{name}: (.)}}}}}}")
 
 
 def test_a_preset_leaves_out_what_skips_it_unless_it_is_named(load):

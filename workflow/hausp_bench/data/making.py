@@ -35,8 +35,6 @@ class Made(NamedTuple):
     source: Source
     origin: str
     utility_scale: int = 1
-    #: In the source's own units, where the written file's may differ.
-    statistics: Statistics | None = None
     item_names: tuple[str, ...] = ()
 
 
@@ -114,14 +112,14 @@ def from_file(path: Path, spec: File, prices: Stamp | None, target: Path) -> Mad
     unit, renumber = _time_unit(database, spec, path.name), not spec.utilities
     if is_plain and not spec.utilities:
         _write_copies(path, 1, target)
-        return Made(Source.FILE, path.name, statistics=database.statistics())
+        return Made(Source.FILE, path.name)
     entries = entries_of(database, renumber=renumber, timed=spec.keep_times)
     added = _write(entries, spec.utilities, spec.seed, target, unit)
     names = _new_names(database, renumber)
     if spec.utilities:
         return Made(Source.FILE, path.name + added, item_names=names)
     origin, scale = f"{path.name}, rewritten as plain SPMF", 10 ** arrays(database).decimals
-    return Made(Source.FILE, origin, scale, database.statistics(), names)
+    return Made(Source.FILE, origin, scale, names)
 
 
 def from_relative(path: Path, spec: Relative, prices: Stamp | None, target: Path) -> Made:
@@ -135,7 +133,7 @@ def from_relative(path: Path, spec: Relative, prices: Stamp | None, target: Path
         origin += f", {verb} to {spec.sequences:,} sequences (seed {spec.seed})"
     origin += _write(entries, spec.utilities, spec.seed, target, unit)
     scale = 1 if spec.utilities else 10 ** arrays(database).decimals
-    return Made(Source.RELATIVE, origin, scale, item_names=_new_names(database, renumber=False))
+    return Made(Source.RELATIVE, origin, scale, _new_names(database, renumber=False))
 
 
 def from_quest(recipe: Quest, utilities: Utilities | None, seed: int, target: Path) -> Made:
@@ -187,5 +185,5 @@ def from_other(name: str, spec: Dataset, target: Path) -> Made:
             write_spmf([entries] * (spec.copies or 1), target, unit)
         else:
             _write_copies(data_file(name), spec.copies or 1, target)
-    made = Made(base.source, origin, base.utility_scale, item_names=base.item_names)
+    made = Made(base.source, origin, base.utility_scale, base.item_names)
     return with_new_utilities(made, spec, target)

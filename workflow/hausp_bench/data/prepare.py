@@ -60,6 +60,14 @@ def has_better_source(request: Request) -> bool:
     return any(sources.download(spec, patient=False) for spec in better)
 
 
+def _statistics(database: hausp.Database, scale: int) -> dict[str, float]:
+    """In the source's own units, where the prepared file's utilities were multiplied by `scale`."""
+    found = database.statistics() | {"total_utility": float(database.total_utility)}
+    return {
+        key: value / scale if key.endswith("_utility") else value for key, value in found.items()
+    }
+
+
 def prepare(request: Request) -> Prepared:
     name, dataset, target = request.name, request.dataset, data_file(request.name)
     PREPARED.mkdir(parents=True, exist_ok=True)
@@ -69,7 +77,8 @@ def prepare(request: Request) -> Prepared:
         remedy = base.remedy if base else sources.how_to_get(dataset)
     database = hausp.read(target)
     record = Prepared(
-        **made._replace(statistics=made.statistics or database.statistics())._asdict(),
+        **made._asdict(),
+        statistics=_statistics(database, made.utility_scale),
         provenance=STAND_IN if remedy else REAL,
         remedy=remedy,
         request=request.fingerprint,

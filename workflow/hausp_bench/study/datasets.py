@@ -17,7 +17,7 @@ from hausp import InputError
 from hausp.internal import DESCRIPTIONS
 from hausp_bench.study.fields import AUTO, Amounts, Model, Name, Share, Thresholds, check_known
 
-#: The keys of `Database.statistics`, each with its label on an axis.
+#: The keys of `hausp stats --json`, each with its label on an axis.
 STATISTICS = {
     "sequences": "Sequences",
     "items": "Distinct items",

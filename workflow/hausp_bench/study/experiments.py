@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import takewhile
 from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
@@ -11,12 +12,16 @@ from hausp import InputError
 from hausp.internal import PARAMETERS, Parameter
 from hausp_bench.study.datasets import STATISTICS
 from hausp_bench.study.fields import BRANCHES, Amounts, Model, Name, Several, Share, Thresholds
-from hausp_bench.study.metrics import METRICS
 from hausp_bench.study.miners import PLACEHOLDERS
 from hausp_bench.study.points import DATASET, LEAST_UTILITY, MIN_UTILITY, SIZE, THREADS
 from hausp_bench.study.runs import Run, Timing
 
 _ALL, _EACH = map(Tag, BRANCHES)
+#: Only the columns of format 2: a name that a config could use stays free when a column is added.
+_RESERVED = {
+    *takewhile(lambda column: column != "timing", Run.model_fields),
+    *("parameters", "extracted", SIZE, *PLACEHOLDERS),
+}
 _STATISTICS_ALIASES = {SIZE: "sequences", LEAST_UTILITY: "min_utility"}
 _WHICH = Discriminator(lambda value: BRANCHES[isinstance(value, dict)])
 
@@ -24,7 +29,7 @@ _WHICH = Discriminator(lambda value: BRANCHES[isinstance(value, dict)])
 def check_new_column(name: str) -> None:
     if not re.fullmatch(r"[a-z][a-z0-9_]*", name, re.IGNORECASE | re.ASCII):
         raise InputError(f"{name!r}: use letters, digits and _ in this name")
-    if name.lower() in (*Run.model_fields, *METRICS, *PLACEHOLDERS, SIZE):
+    if name.lower() in _RESERVED:
         raise InputError(f"{name!r} means something else already; choose another name")
 
 
