@@ -3,14 +3,16 @@
 import csv
 import json
 import shutil
+from itertools import takewhile
 from pathlib import Path
 
 import pandas as pd
 import pytest
 import yaml
 
-from hausp_bench.analysis.runs_csv import COLUMNS, read_runs, write_runs
+from hausp_bench.analysis.runs_csv import read_runs, write_runs
 from hausp_bench.study.load import load_study
+from hausp_bench.study.runs import Timing
 from samples import BENCH, HAUSP, ROOT, run
 
 RELEASED = ROOT / "tests/released"
@@ -31,9 +33,23 @@ def samples(name):
 def test_a_table_keeps_every_cell_and_each_column_its_place(folder, path):
     write_runs(read_runs(path), Path("again.csv"))
     before, after = rows(path), rows(Path("again.csv"))
-    assert [{name: row[name] for name in before[0]} for row in after] == before
-    fixed = [name for name in before[0] if name in COLUMNS[: COLUMNS.index("parameters")]]
+    places = {name: name for name in before[0]}
+    for key in ("parameters", "extracted"):
+        places |= {name: f"{key}.{name}" for name in before[0] if f"{key}.{name}" in after[0]}
+    assert [{name: row[places[name]] for name in places} for row in after] == before
+    fixed = list(takewhile(lambda name: name != "parameters", before[0]))
     assert list(after[0])[: len(fixed)] == fixed
+
+
+def test_a_users_column_is_not_taken_for_a_later_field_of_its_name(folder):
+    runs = read_runs(SECOND / "names/runs.csv")
+    assert {(each.timing, each.pace, each.statistics) for each in runs} == {("alone", None, "")}
+    assert runs[2].parameters == {"timing": "paced", "max_pattern_length": "3"}
+    assert runs[2].extracted == {"pace": 2.5, "statistics": 2}
+    extracted = {"pace": 2.5, "max_pattern_length": 7}
+    runs.append(runs[0].but(timing=Timing.PACED, pace=900, extracted=extracted))
+    write_runs(runs, Path("again.csv"))
+    assert read_runs(Path("again.csv")) == runs
 
 
 @samples("config.yaml")

@@ -47,8 +47,15 @@ def _cell(value: object) -> object:
 
 
 def write_runs(runs: Iterable[Run], path: Path) -> None:
-    rows = [run.model_dump(mode="json") | run.parameters | run.extracted for run in runs]
-    header = list(dict.fromkeys([*COLUMNS, *(name for row in rows for name in row)]))
+    """A further column whose name is taken, as by a later format, is `parameters.NAME` or so."""
+    rows, header = [run.model_dump(mode="json") for run in runs], list(COLUMNS)
+    for key in _NESTED:
+        taken = {name.lower() for name in header}
+        names = dict.fromkeys(name for row in rows for name in row[key])
+        columns = {name: f"{key}.{name}" if name.lower() in taken else name for name in names}
+        header += columns.values()
+        for row in rows:
+            row |= {columns[name]: value for name, value in row[key].items()}
     save_text(path, as_csv(header, ([_cell(row.get(name)) for name in header] for row in rows)))
 
 
@@ -62,22 +69,29 @@ def _with_decimal_point(text: str) -> str:
     return text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text
 
 
+def _take_nested(row: dict[str, str], key: str, decimal_comma: bool) -> dict[str, str]:
+    """Takes the further columns out of the row, so that none is read as a field of its name."""
+    values = {}
+    for name in row.get(key, "").split():
+        column = f"{key}.{name.lower()}"
+        if not (value := row.pop(column if column in row else name.lower(), None)):
+            raise InputError(f"{key} names {name!r}, which has no value here")
+        values[name] = _with_decimal_point(value) if decimal_comma else value
+    return values
+
+
 def _run(header: Sequence[str], cells: Sequence[str], decimal_comma: bool) -> Run:
     if len(cells) != len(header):
         raise InputError(f"{len(cells)} fields, where the header has {len(header)}")
     row = dict(zip(header, map(_text, cells), strict=True))
-    if decimal_comma:
-        row |= {name: _with_decimal_point(row[name]) for name in row.keys() - _TEXT}
     if (version := row.get("format", "")).isdecimal() and int(version) > FORMAT:
         raise InputError(
             f"this is format {version}, and this release reads {FORMAT}; upgrade hausp"
         )
-    given: dict[str, object] = {name: cell for name in COLUMNS if (cell := row.get(name))}
-    for key in _NESTED:
-        given[key] = values = {name: row.get(name.lower()) for name in row.get(key, "").split()}
-        for name, value in values.items():
-            if not value:
-                raise InputError(f"{key} names {name!r}, which has no value here")
+    nested = {key: _take_nested(row, key, decimal_comma) for key in _NESTED}
+    if decimal_comma:
+        row |= {name: _with_decimal_point(row[name]) for name in row.keys() - _TEXT}
+    given = {name: cell for name in COLUMNS if (cell := row.get(name))} | nested
     if row.get("pairing") and not row.get("round"):  # Format 1 paired its rows by their repeat.
         given["round"] = f"{row['pairing']}-{row['repeat']}"
     try:
@@ -92,7 +106,7 @@ def read_runs(path: Path) -> list[Run]:
     delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     lines = (cells for cells in reader if "".join(cells).strip())
-    gc.disable()  # Runs hold no cycles, and looking for some would take a third of the time.
+    gc.disable()  # Runs hold no cycles. To look for some, now or later, would take seconds.
     try:
         header = [name.strip().lower() for name in next(lines, [])]
         if missing := [name for name in REQUIRED if name not in header]:
@@ -101,4 +115,5 @@ def read_runs(path: Path) -> list[Run]:
     except (InputError, csv.Error) as error:
         raise InputError(f"{path}, line {max(reader.line_num, 1)}: {error}") from None
     finally:
+        gc.freeze()
         gc.enable()

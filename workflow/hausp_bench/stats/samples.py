@@ -9,10 +9,10 @@ from __future__ import annotations
 import math
 import statistics
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TypeAlias
+from functools import cached_property, wraps
+from typing import TypeAlias, TypeVar, cast
 
 from hausp_bench.stats.estimates import (
     CONFIDENCE,
@@ -34,6 +34,8 @@ from hausp_bench.study.runs import STAND_IN, Answer, Run, Status
 #: Of data, for an estimate of growth.
 FEWEST_SIZES = 3
 
+T = TypeVar("T")
+
 #: By machine and pacer, as the paces of any others mean something else.
 UsualPaces: TypeAlias = Mapping[tuple[str, str], float]
 
@@ -46,6 +48,18 @@ def usual_paces(runs: Iterable[Run]) -> UsualPaces:
     return {key: statistics.median(own) for key, own in paces.items()}
 
 
+def _remembered(method: Callable[[Sample, str], T]) -> Callable[[Sample, str], T]:
+    """Once for each metric. Unlike `functools.cache`, it does not hash the runs, or keep them."""
+
+    @wraps(method)
+    def remembering(sample: Sample, metric: str) -> T:
+        if (key := (method.__name__, metric)) not in sample.memory:
+            sample.memory[key] = method(sample, metric)
+        return cast(T, sample.memory[key])
+
+    return remembering
+
+
 @dataclass(frozen=True)
 class Sample:
     runs: tuple[Run, ...]
@@ -53,6 +67,9 @@ class Sample:
     paces: UsualPaces = field(default_factory=dict)
     #: The metrics that the config derives from others.
     derived: Mapping[str, Formula] = field(default_factory=dict)
+    memory: dict[object, object] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     @property
     def first(self) -> Run:
@@ -100,7 +117,7 @@ class Sample:
 
     @cached_property
     def raw(self) -> Sample:
-        return Sample(self.runs, {}, self.derived)
+        return Sample(self.runs, {}, self.derived) if self.paces else self
 
     def _value(self, run: Run, metric: str) -> float | None:
         if metric in self.derived:
@@ -110,25 +127,32 @@ class Sample:
             return value * (run.pace / self.paces.get((run.machine, run.pacer), run.pace))
         return value
 
+    @_remembered
+    def _by_round(self, metric: str) -> list[tuple[str, float]]:
+        """A run from before rounds were recorded has one to itself."""
+        return [
+            (run.round or str(id(run)), value)
+            for run in self.finished
+            if (value := self._value(run, metric)) is not None
+        ]
+
+    @_remembered
     def values(self, metric: str) -> list[float]:
-        return [value for run in self.finished if (value := self._value(run, metric)) is not None]
+        return [value for _, value in self._by_round(metric)]
 
     def median(self, metric: str) -> float:
         return statistics.median(self.values(metric) or [math.nan])
 
+    @_remembered
     def logs(self, metric: str) -> Series:
-        """By round. A run from before rounds were recorded has one to itself."""
         least = metric_named(metric).resolution or 1e-9
-        return {
-            run.round or str(id(run)): math.log(max(value, least))
-            for run in self.finished
-            if (value := self._value(run, metric)) is not None
-        }
+        return {name: math.log(max(value, least)) for name, value in self._by_round(metric)}
 
     def stopped_at(self, metric: str) -> float | None:
         """The precision at which its runs could stop, if that bears on the metric."""
         return self.first.precision if metric_named(metric).paced else None
 
+    @_remembered
     def mean_log(self, metric: str) -> Mean:
         logs = self.logs(metric)
         return after_stopping(trimmed_mean(logs.values()), len(logs), self.stopped_at(metric))
@@ -165,7 +189,7 @@ def in_turns(first: Sample, second: Sample) -> bool:
 
     If not, the ratio has the change between their times of day in it, and its interval does not.
     """
-    rounds = ({run.round for run in side.finished} - {""} for side in (first, second))
+    rounds = (side.logs(SECONDS.name).keys() for side in (first, second))
     return _paced_alike(first, second) or bool(shared_rounds(*rounds))
 
 
