@@ -34,7 +34,6 @@ from hausp_bench.paper.experiments import (
     SIM,
     Design,
 )
-from hausp_bench.paper.experiments import tables as tables
 from hausp_bench.paper.verdicts import Judgement, Reach, headline, judge_all, single_items
 from hausp_bench.report.page import Caption, Section, render
 from hausp_bench.stats.estimates import CONFIDENCE
@@ -223,7 +222,7 @@ def section(results: Results, folder: Path) -> Section:
     """`folder` has `runs.csv`, and keeps the audit for next time."""
     audit = load_or_audit(results, folder)
     judgements = judge_all(results, audit)
-    made = {
+    tables = {
         "claims": claims_table(judgements),
         "lost_patterns": lost_table(audit),
         "amub": amub_table(results),
@@ -234,13 +233,13 @@ def section(results: Results, folder: Path) -> Section:
         headline=headline(judgements),
         groups=_by_reach(judgements),
         repaired=any(j.ruling and j.ruling.reach.repaired for j in judgements),
-        table=made["claims"],
+        table=tables["claims"],
         confidence=f"{CONFIDENCE:.0%}",
         margin=f"{MARGIN - 1:.0%}",
     )
     appendix = render(
         Path(__file__).with_name("audit.html"),
-        tables=made,
+        tables=tables,
         single_items=None if audit.single_items is None else single_items(in_paper, audit),
     )
-    return Section("Verdicts", verdicts, made, _captions(results, judgements), appendix)
+    return Section("Verdicts", verdicts, tables, _captions(results, judgements), appendix)
