@@ -2,23 +2,34 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from hausp.database import Database, arrays
 from hausp.errors import LimitError
+from hausp.kernels.layout import Array
 from hausp.query import Query
 from hausp.registry import DEFAULT_MINER, MINERS
 from hausp.search.goal import Goal
 from hausp.search.ranking import Ranking
 from hausp.search.run import Budget, Search
-from hausp.search.top_k import first_threshold, growth, next_threshold
 from hausp.threads import available_cores
 
 FEWEST, ENOUGH, MOST, STEPS = 10, 2_000, 10_000, 6
 #: A threshold at which `surplus` tallies more entries is of no use for comparing slower miners.
 #: A large database gets a number of passes over itself instead.
 MAX_WORK, MAX_PASSES = 300_000_000, 300
+#: So is one with a pattern of this length. A search's memory grows with its depth.
+MAX_LENGTH = 64
+#: The least and the most that one threshold is of the one before.
+_LONGEST_STEP, _SHORTEST_STEP = 0.5, 0.9
+#: Fewer patterns say nothing about how their number grows.
+_ENOUGH_TO_TELL = 8
+#: Ties can make growth look endless.
+_STEEPEST = 8
 
 _ROUND = [
     Fraction(digits, 10**places)
@@ -37,11 +48,32 @@ class _Survey(NamedTuple):
 
 def _survey(database: Database, xi: Fraction, max_work: int) -> _Survey:
     miner = MINERS[DEFAULT_MINER]
-    goal = Goal(xi * arrays(database).total, Query(miner).filters(database))
+    filters = Query(miner, parameters={"max_length": MAX_LENGTH}).filters(database)
+    goal = Goal(xi * arrays(database).total, filters)
     budget = Budget(available_cores(), max_patterns=MOST, max_work=max_work)
     search, patterns = Search(database, miner, goal, budget), Ranking(miner, MOST)
     search.run(patterns.offer)
+    if patterns.longest() == MAX_LENGTH:
+        raise LimitError(f"stopped at a pattern of {MAX_LENGTH} items")
     return _Survey(xi, patterns, search.work)
+
+
+def _growth(m: float, values: Array) -> float:
+    """The power of 1/m by which the number of patterns last doubled; 1 if it is too soon to say.
+
+    `values` are those of the patterns at `m`, best first.
+    """
+    if len(values) < _ENOUGH_TO_TELL or not m:
+        return 1
+    return 1 / max(math.log2(values[len(values) // 2] / m), 1 / _STEEPEST)
+
+
+def _next_threshold(m: float, values: Array) -> float:
+    """Where there should be `ENOUGH` patterns, or a step toward there."""
+    if len(values) < _ENOUGH_TO_TELL:
+        return m * _LONGEST_STEP
+    step: float = (len(values) / ENOUGH) ** (1 / _growth(m, values))
+    return m * min(_SHORTEST_STEP, max(_LONGEST_STEP, step))
 
 
 def _descend(database: Database) -> _Survey | None:
@@ -52,7 +84,9 @@ def _descend(database: Database) -> _Survey | None:
     """
     data = arrays(database)
     max_work, total = max(MAX_WORK, MAX_PASSES * len(data.entries)), data.total
-    lowest, untried, aim, dearest = None, _ROUND, first_threshold(database), 0.0
+    # No pattern averages more than its best item brings in all.
+    aim = float(np.bincount(data.entries["item"], data.entries["utility"]).max()) / 2
+    lowest, untried, dearest = None, _ROUND, 0.0
     while affordable := [xi for xi in untried if xi >= dearest]:
         xi = min(affordable, key=lambda xi: abs(xi * total - aim))
         try:
@@ -64,9 +98,9 @@ def _descend(database: Database) -> _Survey | None:
         if len(values) >= ENOUGH:
             break
         untried = [lower for lower in untried if lower < xi]
-        aim = next_threshold(m, values, ENOUGH)
+        aim = _next_threshold(m, values)
         # Work is taken to grow as the number of patterns does.
-        dearest = xi * (lowest.work / max_work) ** (1 / growth(m, values))
+        dearest = xi * (lowest.work / max_work) ** (1 / _growth(m, values))
     return lowest
 
 

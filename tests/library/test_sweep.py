@@ -3,6 +3,7 @@
 import pytest
 
 import hausp
+from hausp.search.run import Search
 from hausp.sweep import choose_sweep
 from hausp.threshold import spell_xi
 from naive import spmf
@@ -35,3 +36,15 @@ def test_the_sweep_has_a_budget_of_work_on_any_number_of_cores(save, monkeypatch
 )
 def test_the_sweep_of_a_degenerate_database(save, database, sweep):
     assert list(map(spell_xi, choose_sweep(hausp.read(save(spmf(database)))))) == sweep
+
+
+def test_the_sweep_does_not_follow_a_long_repeat_down(save, monkeypatch):
+    run, work = Search.run, []
+
+    def counted(search, sink):
+        run(search, sink)
+        work.append(search.work)
+
+    monkeypatch.setattr(Search, "run", counted)
+    assert choose_sweep(hausp.read(save("1[1] -1 " * 20_000 + "-2")))
+    assert 0 < sum(work) < 500 * 20_000

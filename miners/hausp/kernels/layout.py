@@ -47,8 +47,11 @@ CHILD = _record(key="i8", utility="i8", support="i8", first="i8", last="i8", rea
 #: the heights of the stacks with this level on them.
 FRAME = _record(next="i8", stop="i8", key="i8", size="i8", entries="i8", ends="i8", removed="i8")
 
-#: Where a walk stands. `bottom` is the level at which it started.
-POSITION = _record(depth="i8", bottom="i8", words="i8", patterns="i8", candidates="i8", roots="i8")
+#: Where a walk stands. `bottom` is the level at which it started. It returns to Python once its
+#: `candidates` are above `pause_at`.
+POSITION = _record(
+    depth="i8", bottom="i8", words="i8", patterns="i8", candidates="i8", pause_at="i8", roots="i8"
+)
 
 #: An item's sums at one node: M_i is `best`, T_i is `total`, and `reach` is its removal sum.
 #: `stamp` names the sequence in which it was last seen, and `local` is its best utility there.

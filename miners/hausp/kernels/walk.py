@@ -161,7 +161,7 @@ def walker(
                 if length + 1 < filters.min_length or len(filters.contains):
                     apply_filters(walk, length + 1, filters, work)
                 position.depth += 1
-                if walk.pause[0]:
+                if walk.pause[0] or position.candidates > position.pause_at:
                     return PAUSED
 
     return inline(search)

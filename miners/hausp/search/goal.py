@@ -21,8 +21,6 @@ class Goal:
     #: The least (average) utility, in the database's scaled units.
     m: Fraction
     filters: Filters
-    #: Patterns longer than this are wanted only if they are strictly above `m`.
-    ties_until: int | None = None
 
     def tabulate(self, data: Arrays, measure: Measure, lengths: int) -> Thresholds:
         """Utilities are compared with exact integers, and bounds with floors that err low."""
@@ -35,8 +33,4 @@ class Goal:
         slack = data.total * (data.longest + 8) * _ROUNDING
         m = float(self.m)
         floor = np.array(charged) * m * (1 - (len(data.entries) + 8) * _ROUNDING) - slack
-        if self.ties_until is not None:
-            strict_from = self.ties_until if self.ties_until >= self.filters.min_length else 0
-            # An average that is above m is so by at least this.
-            floor[strict_from:] += 1 / (bottom * data.longest)
         return Thresholds(np.array(too_low, np.int64), floor, m, slack, self.filters)

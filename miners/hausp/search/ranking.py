@@ -49,9 +49,13 @@ class Ranking:
         """Whether it holds K patterns and has sorted all that were offered."""
         return self._count == self._k and not self._waiting
 
-    def seal(self) -> None:
-        """Declare that no pattern as good as the last is missing, so any such offer is a repeat."""
-        if self.best().patterns:
+    def keep_from(self, m: Fraction) -> None:
+        """Drop the patterns below `m`. None from `m` up is missing, so such offers are repeats."""
+        self._count = self.count_from(m)
+        if self._count < len(self._starts):
+            self._words = self._words[: self._starts[self._count]]
+            self._starts = self._starts[: self._count]
+        if self._count:
             whole, part = self._measure(self._starts[-1:])
             self._sealed = whole[0], part[0]
 
@@ -71,6 +75,10 @@ class Ranking:
         if not self.best().patterns:
             return Fraction(0), 0
         return self._exact(self._starts[-1]), int(self._words[self._starts[-1] + LENGTH])
+
+    def longest(self) -> int:
+        self._trim()
+        return int(self._words[self._starts + LENGTH].max(initial=0))
 
     def count_from(self, m: Fraction) -> int:
         """How many of `best()` measure at least `m`."""

@@ -35,6 +35,8 @@ class Budget:
     progress: Progress | None = None
     #: For `surplus`: the most entries to tally. Unlike time, this is the same on every run.
     max_work: int | None = None
+    #: Checked as the kernels count, so on one thread a search stops at the same place each time.
+    max_candidates: int = layout.INT64_MAX
     started: float = field(default_factory=time.monotonic)
 
     def check_time(self) -> None:
@@ -203,6 +205,10 @@ class Search:
     def _search(self, cursor: Cursor, segment: Segment) -> None:
         status = layout.PAUSED
         while status != layout.DONE:
+            allowed = self._budget.max_candidates - self.candidates
+            if allowed < 0:
+                raise LimitError(f"stopped at {self._budget.max_candidates:,} candidates")
+            cursor.position["pause_at"] = cursor.position["candidates"] + allowed // self._threads
             status = cursor.advance(self.goal)
             with self._lock:
                 if self._over.is_set():
