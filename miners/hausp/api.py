@@ -28,6 +28,7 @@ from hausp.results.writers import choose_writer
 from hausp.search.spool import Spool
 from hausp.threads import available_cores
 from hausp.threshold import Xi
+from hausp.warming import Compilers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -178,8 +179,12 @@ def mine(
         max_patterns=max_patterns,
     )
     budget = query.budget()
-    source = path_or_database
-    database = source if isinstance(source, Database) else reading.read(source, {}, query.threads)
-    filters, spool = query.filters(database), Spool()
-    totals = query.run(database, filters, spool.put, budget)
+    source, spool = path_or_database, Spool()
+    with Compilers([query]) as compilers:
+        database = (
+            source if isinstance(source, Database) else reading.read(source, {}, query.threads)
+        )
+        compilers.expect(database)
+        filters = query.filters(database)
+        totals = query.run(database, filters, spool.put, budget)
     return Result(database, query.miner, filters, spool, totals)

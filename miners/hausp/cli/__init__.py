@@ -125,14 +125,14 @@ def run_command(name: str, command: Callable[[], int]) -> NoReturn:
     sys.exit(0)
 
 
-def _run(arguments: argparse.Namespace) -> int:
+def _run() -> int:
+    arguments = build_parser().parse_args()
+    # Nothing here multiplies matrices, and BLAS's idle threads would spin beside the search.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from hausp.cli import commands
 
     return commands.mine(arguments) if arguments.command == "mine" else commands.stats(arguments)
 
 
 def main() -> None:
-    arguments = build_parser().parse_args()
-    # Nothing here multiplies matrices, and BLAS's idle threads would spin beside the search.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    run_command("hausp", lambda: _run(arguments))
+    run_command("hausp", _run)

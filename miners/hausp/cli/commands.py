@@ -12,10 +12,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
-from hausp.database import arrays
+from hausp.database import ENTRY_TYPES, arrays
 from hausp.errors import InputError, LimitError
 from hausp.files import replacing
-from hausp.inputs.options import from_arguments
+from hausp.inputs.options import from_arguments, input_format
 from hausp.meter import watch_peak
 from hausp.parameters import PARAMETERS
 from hausp.query import Query
@@ -27,7 +27,7 @@ from hausp.search.run import Progress
 from hausp.sweep import choose_sweep
 from hausp.threads import available_cores
 from hausp.threshold import percent, spell_xi
-from hausp.warming import rehearse, warm_up
+from hausp.warming import Compilers, ready_search, ready_spmf_reader
 
 STATS_FORMAT = 1
 
@@ -96,10 +96,16 @@ def mine(arguments: Namespace) -> int:
     picture = arguments.plot and plot_format(arguments.plot)
     _check_paths(arguments)
     import_reader(arguments.file, options)
-    warm_up(query, measured=bool(arguments.stats))
+    # A measurement readies every form of entry before it starts, lest its memory count that.
+    forms = ENTRY_TYPES if arguments.stats else ENTRY_TYPES[:1]
     show_bar = sys.stderr.isatty() and not arguments.quiet and (output or not sys.stdout.isatty())
 
     with ExitStack() as stack:
+        compilers = stack.enter_context(Compilers([query], forms))
+        if input_format(arguments.file, options) == "spmf":
+            ready_spmf_reader(forms)
+        if arguments.stats:
+            ready_search(query, forms, writer)
         stats_file = stack.enter_context(replacing(arguments.stats)) if arguments.stats else None
         plot_file = stack.enter_context(replacing(arguments.plot)) if arguments.plot else None
         with _advising(arguments), _progress_bar(bool(show_bar)) as progress:
@@ -108,16 +114,20 @@ def mine(arguments: Namespace) -> int:
             with replacing(output) if output else _standard_output() as file:
                 database = read(arguments.file, options, query.threads)
                 if not stats_file:  # Neither the clock nor the timeout counts compiling.
-                    pause = rehearse(query, arrays(database).entries.dtype)
+                    paused = time.perf_counter()
+                    compilers.expect(database)
+                    ready_search(query, [arrays(database).entries.dtype], writer)
+                    pause = time.perf_counter() - paused
                     started += pause
                     budget = replace(budget, started=budget.started + pause)
                 was_read = time.perf_counter()
                 filters = query.filters(database)  # Refuses an unknown item before a header is out.
-                write, plot = writer(database, file), Plot(database, query.miner)
+                write = writer(database, file)
+                plot = Plot(database, query.miner) if plot_file else None
 
                 def sink(batch: Batch) -> None:
                     write(batch)
-                    if plot_file:
+                    if plot:
                         plot.ranking.offer(batch)
 
                 totals = query.run(database, filters, sink, budget)
@@ -138,7 +148,7 @@ def mine(arguments: Namespace) -> int:
         }
         if stats_file:
             stats_file.write(f"{json.dumps(stats, indent=2)}\n".encode())
-        if plot_file:
+        if plot and plot_file:
             plot.save(plot_file, picture, totals.patterns)
     if not arguments.quiet:
         print(

@@ -28,6 +28,9 @@ _DIGEST_BYTES = 32
 #: How long to wait for another process that compiles the same kernel, in case it was suspended.
 _PATIENCE_SECONDS = 120
 
+#: Called whenever a kernel is not in the cache, to set other processes compiling meanwhile.
+before_compiling: list[Callable[[], None]] = []
+
 
 @cache
 def is_checked() -> bool:
@@ -40,13 +43,29 @@ def is_plain() -> bool:
     return os.environ.get("HAUSP_PLAIN") == "1"
 
 
-def say(text: str) -> None:
+def _show(text: str) -> None:
     if sys.stderr:  # Without one, `print` would write among the patterns.
         with suppress(OSError):  # One write, lest the lines of two processes mix.
-            print(f"hausp: {text}\n", end="", file=sys.stderr, flush=True)
+            print(text, end="", file=sys.stderr, flush=True)
 
 
-_say_once = cache(say)
+@cache
+def say_once(text: str) -> None:
+    _show(f"hausp: {text}\n")
+
+
+@contextmanager
+def _progress_line(kernel: str) -> Iterator[None]:
+    """A terminal shows each kernel in turn on one line, and wipes it. A log gets one line."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        say_once("compiling for this machine (once; it takes some seconds)")
+        yield
+        return
+    _show(line := f"\rhausp: compiling for this machine (once): {kernel} ")
+    try:
+        yield
+    finally:
+        _show(f"\r{' ' * len(line)}\r")
 
 
 def _file(module: str) -> Path:
@@ -145,41 +164,39 @@ def _write(path: Path, code: bytes) -> None:
         with replacing(path) as file:
             file.write(hashlib.sha256(code).digest() + code)
     except OSError as error:
-        _say_once(f"cannot keep compiled code in {path.parent}: {error.strerror}")
+        say_once(f"cannot keep compiled code in {path.parent}: {error.strerror}")
 
 
 @contextmanager
 def _turn_to_compile(path: Path) -> Iterator[None]:
     """Wait for any other process that compiles the same. Where locks fail, both just compile."""
-    from filelock import FileLock, Timeout
+    from filelock import FileLock
 
     with ExitStack() as stack:
-        with suppress(OSError, NotImplementedError):
-            lock = FileLock(f"{path}.lock")
-            try:
-                stack.enter_context(lock.acquire(timeout=0))
-            except Timeout:
-                _say_once("waiting for another process that is compiling")
-                stack.enter_context(lock.acquire(timeout=_PATIENCE_SECONDS))
+        with suppress(OSError, NotImplementedError):  # Its timeout is an OSError.
+            stack.enter_context(FileLock(f"{path}.lock", timeout=_PATIENCE_SECONDS))
         yield
 
 
 def fetch(name: str, sources: list[str], compile_it: Callable[[], bytes]) -> bytes:
     """The code kept under `name`. If there is none, one process compiles it for all."""
-    usual = _usual_folder()
+    usual, kernel = _usual_folder(), name.rpartition("_")[0]
     if code := usual and _read(usual / name):
         return code
     if not (folder := _writable_folder()):
-        _say_once("cannot keep compiled code; set HAUSP_CACHE to a writable folder")
-        return compile_it()
+        say_once("cannot keep compiled code; set HAUSP_CACHE to a writable folder")
+        with _progress_line(kernel):
+            return compile_it()
     path = folder / name
     if code := _read(path):
         return code
-    with _turn_to_compile(path):
+    if folder != usual:
+        say_once(f"cannot write to {usual or 'a home folder'}, so kernels go to {folder}")
+    for start in before_compiling.copy():
+        start()
+    with _progress_line(kernel), _turn_to_compile(path):
         if code := _read(path):
             return code
-        if folder != usual:
-            _say_once(f"cannot write to {usual or 'a home folder'}, so kernels go to {folder}")
         code = compile_it()
         # If a file was edited meanwhile, the code may not be what the name says.
         if all(_source(module) == _source.__wrapped__(module) for module in sources):

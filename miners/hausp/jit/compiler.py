@@ -34,7 +34,12 @@ _modules: dict[str, None] = {}
 
 def kernel(function: F, **options: Any) -> F:
     _modules[function.__module__] = None
-    return cast(F, numba.njit(**_options, **options)(function))
+    compiled = numba.njit(**_options, **options)(function)
+    if _options is _STANDALONE:
+        # numba would compile it anew for each constant that it is called with, as LLVM does anyway.
+        resolve = compiled.get_call_template
+        compiled.get_call_template = lambda args, kws: resolve([*map(types.unliteral, args)], kws)
+    return cast(F, compiled)
 
 
 def inline(function: F) -> F:

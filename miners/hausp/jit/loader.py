@@ -93,7 +93,6 @@ class Kernel:
         from hausp.jit import linker
 
         def compile_it() -> bytes:
-            cache.say(f"compiling {self._name} for this machine (once)")
             from hausp.jit.standalone import object_code
 
             return object_code(self._module, self._name, arguments, symbol)
@@ -104,7 +103,7 @@ class Kernel:
         return lambda _, words: function(struct.pack(f"{len(words)}q", *words))
 
     def _checked(self, arguments: tuple[Any, ...]) -> _Loaded:
-        cache.say(f"compiling {self._name} with bounds checks")
+        cache.say_once("compiling with bounds checks")
         from hausp.jit import compiler, standalone
 
         with standalone.no_negative_indices():
@@ -112,7 +111,7 @@ class Kernel:
         return lambda given, _: function(*given)
 
     def _plain(self, arguments: tuple[Any, ...]) -> _Loaded:
-        cache.say(f"compiling {self._name} with plain numba")
+        cache.say_once("compiling with plain numba")
         try:
             from hausp.jit import compiler
         except (ImportError, OSError) as error:

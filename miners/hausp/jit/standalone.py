@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +14,9 @@ import llvmlite.binding as llvm
 import numba
 from numba import types
 from numba.core import cgutils
+from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.cpu import CPUContext
 from numba.cpython import slicing
 from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
@@ -50,6 +53,35 @@ def no_negative_indices() -> Iterator[None]:
             yield
 
 
+@contextmanager
+def _only_translating() -> Iterator[None]:
+    """numba optimises each function with all that it calls, and makes machine code to call it by.
+
+    That is half of its time, and of no use here: the whole kernel is optimised once, at the end.
+    """
+    with (
+        overriding(
+            JITCodeLibrary,
+            _optimize_final_module=lambda _: None,
+            _finalize_final_module=lambda library: setattr(library, "_finalized", True),
+        ),
+        overriding(CPUContext, get_executable=lambda *_: [].append),  # Any new built-in will do.
+    ):
+        yield
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Compiling makes millions of objects, which each collection would walk through."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def _unpack(context: Any, builder: Any, kind: Any, words: Any, index: Iterator[int]) -> Any:
     """Emit code that rebuilds one argument from the words that `loader.flatten` made."""
     if isinstance(kind, types.BaseTuple):
@@ -66,6 +98,7 @@ def _unpack(context: Any, builder: Any, kind: Any, words: Any, index: Iterator[i
     return array._getvalue()
 
 
+@_without_garbage_collection()
 def object_code(module: str, name: str, arguments: tuple[Any, ...], symbol: str) -> bytes:
     """Compile a kernel for arguments of these types, as `int64 symbol(int64 *words)`."""
     kind = type_of(arguments)
@@ -79,16 +112,18 @@ def object_code(module: str, name: str, arguments: tuple[Any, ...], symbol: str)
         return function(*unpack(words))
 
     signature = types.int64(types.CPointer(types.int64))
-    with compiling(module, name) as function, no_negative_indices():
+    with compiling(module, name) as function, no_negative_indices(), _only_translating():
         compiled = numba.cfunc(signature, _nrt=False, error_model="numpy")(entry)
     code, machine = llvm.parse_assembly(compiled.inspect_llvm()), target_machine()
     code.get_function(compiled.native_name).name = symbol
     for defined in code.functions:
         if defined.name != symbol and not defined.is_declaration:
             defined.linkage = "internal"
-    # With everything else internal, LLVM sees that nothing raises and drops the calls to Python.
-    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
-    passes.getModulePassManager().run(code, passes)
+    # With everything else internal, LLVM sees that nothing raises. A second round then drops the
+    # calls to Python.
+    for level in (3, 2):
+        passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(level))
+        passes.getModulePassManager().run(code, passes)
     needs = [f.name for f in code.functions if f.is_declaration]
     if outside := [need for need in needs if not need.startswith("llvm.")]:
         raise RuntimeError(f"{name} may raise or allocate: it calls {outside}")

@@ -21,6 +21,9 @@ from hausp.results.patterns import Decoder, Itemsets, Pattern
 from hausp.search.cursor import Batch
 from hausp.search.spool import Sink
 
+#: Starts a file, and gives the sink for its patterns.
+Writer = Callable[[Database, BinaryIO], Sink]
+
 _spell = Kernel("hausp.results.spmf_lines", "spell_patterns")
 
 _NEEDS_QUOTES = re.compile(r'[\x00-\x20"]|\s|^#|^-[12]$')
@@ -148,7 +151,7 @@ def _table(database: Database, file: BinaryIO) -> Sink:
 _WRITERS = {"spmf": _spmf, "csv": _csv, "jsonl": _jsonl, "table": _table}
 
 
-def choose_writer(path: Path | None, format: str | None) -> Callable[[Database, BinaryIO], Sink]:
+def choose_writer(path: Path | None, format: str | None) -> Writer:
     """The writer for `format`, or else for the file's ending."""
     if format is None:
         return {".csv": _csv, ".jsonl": _jsonl}.get(path.suffix.lower() if path else "", _spmf)

@@ -39,12 +39,14 @@ def test_ties_for_a_later_place_do_not_stall_it(save, worth, above):
 def repetitive():
     """Long sequences of few items, on which a lower threshold costs steeply more."""
     rng = random.Random(1)
-    return [[{rng.randrange(6): rng.randint(1, 10)} for _ in range(150)] for _ in range(30)]
+    return [
+        [{int(rng.paretovariate(0.7)): rng.randint(1, 10)} for _ in range(60)] for _ in range(30)
+    ]
 
 
 @pytest.mark.parametrize(
     ("database", "k"),
-    [(repetitive(), 3000), ([*repetitive(), [{99: 10**6}]], 3000), (skewed(), 3000)],
+    [(repetitive(), 300), ([*repetitive(), [{0: 30_000}]], 300), (skewed(), 300)],
     ids=["steep", "steep below an outlier", "gentle"],
 )
 def test_it_costs_a_few_searches_at_most(save, database, k):
