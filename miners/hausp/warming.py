@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import subprocess
@@ -132,5 +133,6 @@ def _compile(form: Form, searches: Sequence[str]) -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # Compiling makes millions of objects, and little garbage.
     sys.modules["scipy"] = None  # type: ignore[assignment]  # numba would import it, for nothing.
     _compile(ENTRY_TYPES[int(sys.argv[1])], sys.argv[2:])

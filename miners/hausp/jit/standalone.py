@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -70,18 +69,6 @@ def _only_translating() -> Iterator[None]:
         yield
 
 
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """Compiling makes millions of objects, which each collection would walk through."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 def _unpack(context: Any, builder: Any, kind: Any, words: Any, index: Iterator[int]) -> Any:
     """Emit code that rebuilds one argument from the words that `loader.flatten` made."""
     if isinstance(kind, types.BaseTuple):
@@ -98,7 +85,6 @@ def _unpack(context: Any, builder: Any, kind: Any, words: Any, index: Iterator[i
     return array._getvalue()
 
 
-@_without_garbage_collection()
 def object_code(module: str, name: str, arguments: tuple[Any, ...], symbol: str) -> bytes:
     """Compile a kernel for arguments of these types, as `int64 symbol(int64 *words)`."""
     kind = type_of(arguments)

@@ -2,6 +2,7 @@
 
 import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -14,6 +15,7 @@ import pytest
 
 import hausp
 from hausp.jit import cache
+from samples import ROOT
 
 KERNELS = Path(hausp.__file__).parent / "kernels"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")
@@ -50,10 +52,17 @@ import os, sys, warnings
 import numpy as np
 from hausp.jit.loader import Kernel
 warnings.simplefilter("always")
+if "TELL" in os.environ:
+    from hausp.jit import standalone
+    def telling(module, name, *rest, compile_it=standalone.object_code):
+        print("made", name, file=sys.stderr, flush=True)
+        return compile_it(module, name, *rest)
+    standalone.object_code = telling
 text = np.array([0, 8, 0, 0, 0, 0, 0, 0, 255], np.uint8)
 first, second, faulty = (Kernel("hausp.kernels.tiny", n) for n in ("first", "second", "faulty"))
 """
 BOTH = "print(first(text, 1), second(text, np.uint32(1)))"
+ONE_LINE = "hausp: compiling for this machine (once; it takes some seconds)\n"
 ANSWER = f"{8 - 2**56 + 3} 8\n"
 
 
@@ -86,6 +95,11 @@ class Copy:
         path.write_text(path.read_text().replace(old, new))
 
 
+def compiled(messages):
+    """The kernels that a program which was run with `TELL` compiled itself."""
+    return re.findall(r"made (\w+)", messages)
+
+
 @pytest.fixture
 def copy(tmp_path):
     return Copy(tmp_path)
@@ -93,23 +107,49 @@ def copy(tmp_path):
 
 @pytest.mark.slow
 def test_processes_that_start_together_compile_once(copy):
-    outputs = [process.communicate() for process in [copy.start() for _ in range(3)]]
+    outputs = [process.communicate() for process in [copy.start(TELL=1) for _ in range(3)]]
     assert [printed for printed, _ in outputs] == [ANSWER] * 3
-    said = "".join(messages for _, messages in outputs).splitlines()
-    assert sorted(line for line in said if "waiting for another process" not in line) == [
-        f"hausp: compiling {name} for this machine (once)" for name in ("first", "second")
+    assert sorted(line for _, messages in outputs for line in compiled(messages)) == [
+        "first",
+        "second",
     ]
     assert copy.run(BOTH + "; print('numba' in sys.modules)", answer=ANSWER + "False\n") == ""
 
 
 @pytest.mark.slow
 def test_compiling_ahead_leaves_a_measurement_nothing_to_compile(copy):
-    ahead = "from hausp.warming import *; compile_ahead(['surplus', 'hausp-pg-published'])"
+    ahead = "from hausp.warming import compile_ahead; compile_ahead(['surplus'])"
     assert copy.run(ahead, answer="", HAUSP_PLAIN=1) == ""
-    assert "compiling surplus_search" in copy.run(ahead, answer="")
-    assert copy.run(ahead, answer="") == ""  # Not even that the second may lose patterns.
-    measured = "from hausp.warming import *; warm_up(Query.checked('1%', 'surplus'), True)"
-    assert copy.run(measured, answer="") == ""
+    assert copy.run(ahead, answer="") == ONE_LINE
+    assert copy.run(ahead, answer="") == ""
+    words = ["mine", str(ROOT / "examples/worked-example.txt"), "--xi=12%", "-q"]
+    words += ["-o", os.devnull, "--stats", os.devnull]
+    assert copy.run(f"import hausp.cli; sys.argv[1:] = {words}; hausp.cli.main()", answer="") == ""
+
+
+@pytest.mark.slow
+def test_another_process_compiles_the_search_while_this_one_compiles_the_reader(copy):
+    code = f"""
+import hausp, hausp.warming as warming, psutil
+warming.available_cores = lambda: 2
+expect = warming.Compilers.expect
+def once_it_is_done(compilers, database):  # Else, on a busy machine, this one might be first.
+    assert [process.wait() for process in compilers._started] == [0]
+    expect(compilers, database)
+warming.Compilers.expect = once_it_is_done
+result = hausp.mine({str(ROOT / "examples/worked-example.txt")!r}, "12%")
+print(len(result), psutil.Process().children())
+"""
+    messages = copy.run(code, answer="11 []\n", TELL=1)
+    assert "parse_spmf" in compiled(messages)
+    assert not {"surplus_search", "engine_search", "spell_patterns"} & set(compiled(messages))
+    assert [line for line in messages.splitlines(True) if "made" not in line] == [ONE_LINE]
+
+
+@pytest.mark.slow
+def test_numba_still_works_for_the_caller(copy):
+    own = "; import numba; print(numba.njit(lambda a: max(a.sum(), 1))(np.ones(3)))"
+    copy.run(BOTH + own, answer=ANSWER + "3.0\n")
 
 
 @pytest.mark.slow
@@ -167,7 +207,7 @@ def test_the_name_covers_numba_and_its_settings(monkeypatch, folder):
 def test_a_generic_processor_gets_code_of_its_own(copy):
     host = "; from hausp.jit.linker import host; print(host()[1:])"
     copy.run(BOTH + host, answer=ANSWER + "('generic', '')\n", NUMBA_CPU_NAME="generic")
-    assert copy.run().count("compiling") == 2
+    assert compiled(copy.run(TELL=1)) == ["first", "second"]
 
 
 @pytest.mark.slow
@@ -189,6 +229,7 @@ def test_bounds_checks_catch_a_negative_index(copy, env):
 BREAKAGES = {
     "an import is gone": "import sys; sys.modules['hausp.jit.standalone'] = None",
     "an option is gone": "import hausp.jit.compiler as c; c._STANDALONE['_unheard_of'] = 1",
+    "a hook is gone": "import numba.core.codegen as c; c.JITCodeLibrary = type('Other', (), {})",
     "loading fails": "import llvmlite.binding as b; del b.ExecutionEngine.add_object_file",
 }
 
@@ -203,7 +244,7 @@ def test_plain_numba_takes_over_with_one_warning(copy, breakage):
 @pytest.mark.slow
 def test_plain_numba_on_request_and_a_faulty_kernel_is_still_an_error(copy):
     messages = copy.run(HAUSP_PLAIN=1)
-    assert messages.count("with plain numba") == len(messages.splitlines()) == 2
+    assert messages.count("with plain numba") == len(messages.splitlines()) == 1
     messages = copy.run("faulty(text, 0)", answer="")
     assert "no_such_field" in messages
     assert "plain numba runs" not in messages
@@ -245,7 +286,7 @@ if not os.fork():
 else:
     os.wait()
 """
-    assert copy.run(code).count("compiling") == 2
+    assert compiled(copy.run(code, TELL=1)) == ["first", "second"]
 
 
 class TestFolders:
@@ -287,6 +328,13 @@ class TestFolders:
         self.fetch(b"old")
         monkeypatch.setattr(cache, "_writable_folder", lambda: None)
         assert self.fetch(b"new") == b"old"
+
+    def test_a_terminal_shows_one_line_and_wipes_it(self, monkeypatch, capsys):
+        monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+        cache.fetch("a_search_0123", [], lambda: b"code")
+        _, shown, wiped, left = capsys.readouterr().err.split("\r")
+        assert shown == "hausp: compiling for this machine (once): a_search "
+        assert (wiped.strip(), left, len(wiped) >= len(shown)) == ("", "", True)
 
     def test_damaged_code_is_compiled_again(self, tmp_path):
         self.fetch(b"old")
