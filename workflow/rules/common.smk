@@ -1,8 +1,7 @@
 from snakemake.utils import min_version
 
-from hausp_bench import PROJECT
 from hausp_bench.commands.graph import Graph
-from hausp_bench.study.paths import PREPARED, REDO
+from hausp_bench.study.paths import PREPARED, PROJECT, REDO
 
 min_version("9.27")
 

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import logging
 import os
+import re
 import signal
 import sys
 from argparse import Namespace
-from contextlib import suppress
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from hausp import HauspError, InputError
-from hausp_bench import PROJECT
-from hausp_bench.study.paths import CONFIG, Outputs
+from hausp_bench.study.paths import CONFIG, PROJECT, Outputs
 from hausp_bench.study.storage import save_text
 
 _BLANK = PROJECT / "workflow/resources/blank"
 _SNAKEFILE, _PROFILE = Path("Snakefile"), Path("profiles/default/config.yaml")
 _SLURM = Path("profiles/slurm/config.yaml")
 _INTERRUPTED = 130
+_LOG_LINES = 30
 
 
 def _starting_files(*, blank: bool) -> dict[Path, Path]:
@@ -84,27 +84,30 @@ class _Console(logging.Filter):
 
     def explain(self, code: int) -> int:
         """Says why the workflow failed, and returns the exit code."""
-        from hausp_bench.commands.steps import ERROR
-
         if self._interrupted:
             print("hausp-bench: interrupted; the same command resumes", file=sys.stderr)
             return _INTERRUPTED
         if self._refusal:
             raise self._refusal
-        lines = []
-        for job in map(vars, self._failed_jobs):
-            logged = []
-            with suppress(OSError, IndexError):
-                logged = Path(job["log"][0]).read_text(errors="replace").strip().splitlines()
-            if logged and logged[-1].startswith(ERROR):
-                lines.append(logged[-1])
-                continue
-            said = [job["rule_msg"]] if job["rule_msg"] else []
-            lines += [*logged[-20:], *said] or self._errors
-            lines.append(f"{ERROR}rule {job['rule_name']} failed; see {', '.join(job['log'])}")
-        for line in dict.fromkeys(lines or self._errors):
-            print(line, file=sys.stderr)
+        reasons = [self._reason(vars(job)) for job in self._failed_jobs]
+        print(*dict.fromkeys(reasons or self._errors), sep="\n", file=sys.stderr)
         return code
+
+    def _reason(self, job: dict[str, Any]) -> str:
+        """The step's own line, or else the end of its log, or of the one that a cluster kept."""
+        from hausp_bench.commands.steps import ERROR
+
+        logs = [file for file in map(Path, job["log"]) if file.is_file()]
+        texts = (file.read_text(errors="replace").strip() for file in logs)
+        logged = next(filter(None, texts), "")
+        if own := re.search(f"{ERROR}.*", logged):  # Progress that was under way may follow it.
+            return own[0]
+        said = [
+            *logged.splitlines()[-_LOG_LINES:],
+            *filter(None, [job["rule_msg"]]),
+        ] or self._errors
+        ending = f"{ERROR}rule {job['rule_name']} failed; see {', '.join(job['log'])}"
+        return "\n".join([*said, ending])
 
 
 def with_config(arguments: list[str], pairs: list[str]) -> list[str]:

@@ -140,7 +140,7 @@ def main(rule: str, *arguments: str) -> int:
     try:
         STEPS[rule](*arguments)
     except (HauspError, OSError) as error:
-        print(f"{ERROR}{error}")
+        sys.stdout.write(f"{ERROR}{error}\n")
         return 1
     return 0
 

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import json
 import os
 import platform
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
 
 from hausp import InputError
-from hausp.internal import MINERS, compile_ahead
+from hausp.internal import MINERS, PARAMETERS, compile_ahead
 from hausp_bench.data.prepare import prepare
 from hausp_bench.data.sources import request_datasets
 from hausp_bench.measuring.fingerprints import FileWatch
@@ -21,17 +22,26 @@ from hausp_bench.measuring.rounds import PointRuns, measure_block
 from hausp_bench.measuring.runner import Runner, Side
 from hausp_bench.study.config import Study
 from hausp_bench.study.paths import THIS_RUN, data_file
+from hausp_bench.study.points import Point
 from hausp_bench.study.runs import Run
 from hausp_bench.study.storage import note_checksums, save_text, slug
 
 
-def _compile(miners: set[str]) -> None:
-    """On all cores, and before any limit applies. Even to find that it is done takes a second."""
-    note = THIS_RUN / f"compiled-on-{slug(platform.node())}.txt"
-    done = set(note.read_text().split()) if note.is_file() else set()
-    if lacking := miners.intersection(MINERS) - done:
-        compile_ahead(lacking)
-        save_text(note, " ".join(done | lacking))
+def _compile(points: Iterable[Point]) -> None:
+    """Before any limit applies. Even to find that it is done takes time, so a note says so."""
+    note = THIS_RUN / f"compiled-on-{slug(platform.node())}.json"
+    done = set(map(tuple, json.loads(note.read_bytes()))) if note.is_file() else set()
+    lacking = {
+        (point.miner, any(PARAMETERS[name].is_gap for name, _ in point.question.parameters))
+        for point in points
+        if point.miner in MINERS
+    } - done
+    if lacking:
+        compile_ahead(
+            [miner for miner, has_gap in lacking if not has_gap],
+            with_gaps=[miner for miner, has_gap in lacking if has_gap],
+        )
+        save_text(note, json.dumps(list(done | lacking)))
 
 
 def _watch(plan: Plan, tasks: Sequence[Task]) -> FileWatch:
@@ -48,7 +58,7 @@ def _fill_records(plan: Plan, tasks: Sequence[Task], watch: FileWatch, progress:
     with timing_alone(), closing(Runner(plan)) as runner:
         points = [PointRuns(task, runner, records.of(task)) for task in tasks]
         progress.follow(points)
-        _compile({point.task.point.miner for point in progress.points})
+        _compile(point.task.point for point in progress.points)
         for point in measure_block(points):
             if watch.was_touched():
                 records.set_aside(point.task, point.runs[-1:])
