@@ -11,7 +11,7 @@ from hausp.kernels.layout import Array, Record, Sums
 
 #: How many instance ends ahead of a scan memory is asked for.
 AHEAD = 6
-_FACTORS = np.array([0.0, 1.0])
+_FACTORS, _MASKS = np.array([0.0, 1.0]), np.array([0, -1])
 
 
 @inline
@@ -43,6 +43,12 @@ def larger(a: float, b: float) -> float:
 def only_if(value: float, condition: bool) -> float:
     """`value` or 0. LLVM would make a branch of any plainer way to say so."""
     return float(value * _FACTORS[int(condition)])
+
+
+@inline
+def int_if(value: int, condition: bool) -> int:
+    """`only_if` for integers."""
+    return int(value & _MASKS[int(condition)])
 
 
 @inline

@@ -41,8 +41,8 @@ GROUP = _record(
     passed="f8",
 )
 
-#: An item's sums over its groups, and the group that it is in while a sequence is read.
-RANKS = _record(largest="i8", second="i8", reach="f8", group="i8")
+#: An item's sums over its groups, and the latest group with its second largest utility so far.
+RANKS = _record(largest="i8", second="i8", reach="f8", group="u4", local="i8")
 
 #: What prices by rank have found out about a place.
 NOTE = _record(group="u4", is_needed="u4", worth="f8")

@@ -8,48 +8,43 @@ then one entry in each is worth anything. docs/algorithms.md has the proofs.
 
 import math
 
-from hausp.jit.compiler import inline, kernel
+from hausp.jit.compiler import kernel
 from hausp.kernels.layout import Array
 from hausp.kernels.scans import larger
 from hausp.kernels.surplus.layout import SurplusWork
 
 
 @kernel
-def group_places(entries: Array, ends: Array, places: int, work: SurplusWork) -> int:
+def group_places(entries: Array, places: Array, ranks: Array, groups: Array, notes: Array) -> int:
     """Fill in the groups, from the last sequence to the first. Returns how many there are."""
     count = 0
-    for t in range(places - 1, -1, -1):
-        entry, new = entries[work.places[t].position], work.groups[count]
-        new.stop, new.second = ends[work.places[t].end].stop, 0
-        sofar = work.ranks[entry.item]
-        # An item's last entry in a sequence opens a group, which has the highest number yet.
-        work.notes[t].group = sofar.group = index = max(sofar.group, count * entry.is_last)
-        count += entry.is_last
-        group = work.groups[index]
-        # The lesser of this entry and the largest after it.
-        group.second = max(group.second, entry.utility - entry.rise)
-        group.item, group.largest = entry.item, entry.peak
+    for t in range(len(places) - 1, -1, -1):
+        entry = entries[places[t].position]
+        item, opens, sofar = entry.item, entry.is_last, ranks[entry.item]
+        index = max(sofar.group, count * opens)
+        # Of this entry and the largest after it, the lesser may be the second largest.
+        second = max(sofar.local * (1 - opens), entry.utility - entry.rise)
+        group = groups[index]
+        group.item, group.largest, group.second = item, entry.peak, second
+        sofar.group, sofar.local, notes[t].group = index, second, index
+        count += opens
     return count
 
 
-@inline
-def price_of(largest: int, second: int, all_largest: int, all_second: int, m: float) -> float:
-    """A group's price, from its two largest utilities and their sums over the item's groups."""
-    if all_largest <= m:
-        return largest * 1.0
-    if all_second > m:
-        return second * (m / all_second)
-    return second + (largest - second) * ((m - all_second) / (all_largest - all_second))
-
-
 @kernel
-def set_prices(groups: int, m: float, work: SurplusWork) -> None:
-    for group in work.groups[:groups]:
-        work.ranks[group.item].largest += group.largest
-        work.ranks[group.item].second += group.second
-    for group in work.groups[:groups]:
-        sums = work.ranks[group.item]
-        group.price = price_of(group.largest, group.second, sums.largest, sums.second, m)
+def set_prices(groups: Array, ranks: Array, m: float) -> None:
+    for group in groups:
+        ranks[group.item].largest += group.largest
+        ranks[group.item].second += group.second
+    for group in groups:
+        sums = ranks[group.item]
+        if sums.largest <= m:
+            group.price = group.largest
+        elif sums.second <= m:
+            share = (m - sums.second) / (sums.largest - sums.second)
+            group.price = group.second + share * (group.largest - group.second)
+        else:
+            group.price = group.second * (m / sums.second)
         group.instance, group.lead = -1, -math.inf
 
 
@@ -69,7 +64,8 @@ def note_places(entries: Array, ends: Array, places: int, work: SurplusWork) -> 
         lead = larger(lead, base - passed)
         note.worth = worth = larger(entry.utility - group.price, 0.0)
         group.lead = larger(group.lead, lead + (entry.utility - worth))
-        group.passed = passed = passed + worth
+        passed += worth
+        group.stop, group.passed = sequence, passed
         joins = entry.itemset == end.itemset
         can_grow = entries[min(position + 1, end.stop - 1)].itemset == entry.itemset
         instance = -1 if joins else max(work.stretches[x].earlier, end.utility) + entry.utility

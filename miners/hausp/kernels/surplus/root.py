@@ -6,6 +6,7 @@ Each takes a run of sequences, as a slice of their `starts`, so that threads can
 
 from hausp.jit.compiler import kernel
 from hausp.kernels.layout import Array, Store
+from hausp.kernels.scans import int_if
 from hausp.kernels.surplus.layout import RootItems
 from hausp.kernels.surplus.search import worth
 
@@ -16,7 +17,7 @@ def tally_items(entries: Array, starts: Array, tallies: Array) -> int:
         for k in range(starts[q - 1], starts[q]):
             sofar, utility = tallies[entries[k].item], entries[k].utility
             again = sofar.stamp == q
-            before = sofar.local * again
+            before = int_if(sofar.local, again)
             local = max(before, utility)
             sofar.best += local - before
             sofar.support += not again

@@ -17,7 +17,7 @@ import math
 from hausp.jit.compiler import inline, kernel
 from hausp.jit.intrinsics import prefetch
 from hausp.kernels.layout import Array, Filters, Record, Store, Thresholds, Walk
-from hausp.kernels.scans import clear_key, larger, only_if, sort
+from hausp.kernels.scans import clear_key, int_if, larger, only_if, sort
 from hausp.kernels.surplus.layout import RUN, SurplusWork
 from hausp.kernels.surplus.ranks import (
     drop_noted_places,
@@ -144,7 +144,7 @@ def count_instance(
     after, stop, itemset = place
     sofar, reach = work.keys[key], utility + rest
     again, followed = sofar.stamp == stop, after < stop
-    before, reach_before = sofar.local * again, only_if(sofar.local_reach, again)
+    before, reach_before = int_if(sofar.local, again), only_if(sofar.local_reach, again)
     local, local_reach = max(before, utility), larger(reach_before, only_if(reach, followed))
     sofar.utility += local - before
     sofar.reach += local_reach - reach_before
@@ -225,8 +225,8 @@ def expand(
         places = drop_places(entries, places, work)
     by_rank = saving > LEAST_SAVING * m and places >= work.long_sequence * node.support
     if kept and by_rank:
-        groups = group_places(entries, ends, places, work)
-        set_prices(groups, m, work)
+        groups = group_places(entries, work.places[:places], work.ranks, work.groups, work.notes)
+        set_prices(work.groups[:groups], work.ranks, m)
         note_places(entries, ends, places, work)
         met, kept = kept, remove_by_rank(groups, kept, floor + m, work)
         if 0 < kept < met:
