@@ -15,6 +15,7 @@ from samples import WORKED_EXAMPLE, skewed
 
 EXACT = [name for name, miner in MINERS.items() if miner.exact]
 RUNS = [(name, 1) for name in EXACT] + [("surplus", 2), ("surplus", 5)]
+QUICK_RUNS = [("surplus", 2), ("hausp-pg", 1)]
 
 #: Database, threshold, number of patterns, and the one that a printed formula loses.
 COUNTEREXAMPLES = {
@@ -29,7 +30,10 @@ COUNTEREXAMPLES = {
 }
 
 
-@pytest.mark.parametrize(("miner", "threads"), RUNS)
+@pytest.mark.parametrize(
+    ("miner", "threads"),
+    [pytest.param(*run, marks=() if run in QUICK_RUNS else pytest.mark.slow) for run in RUNS],
+)
 @given(data=st.data())
 def test_equals_brute_force(save, miner, threads, data):
     database, xi = data.draw(naive.problems(MINERS[miner].measure))
