@@ -96,9 +96,9 @@ class Collector:
         output, count = folder / OUTPUT, found.metrics.get("patterns")
         digest = self._digest(output if output.is_file() else folder / LOG, point, miner)
         is_empty = output.is_file() and not output.stat().st_size
-        if digest.patterns:
-            found.metrics["mean_pattern_length"] = digest.total_length / digest.patterns
-            found.metrics["max_pattern_length"] = digest.max_length
+        if digest.patterns:  # A miner's own `extract` of either name goes first.
+            found.metrics.setdefault("mean_pattern_length", digest.total_length / digest.patterns)
+            found.metrics.setdefault("max_pattern_length", digest.max_length)
         if digest.patterns or (is_empty and not count):
             found.metrics["patterns"], found.digest = digest.patterns, digest.text
         elif count is None and output.is_file():
