@@ -20,7 +20,7 @@ jobs:
       - name: Measure the base and the pull request
         shell: bash # Named, it runs with pipefail, so a regression fails the job.
         run: |
-          .venv/bin/hausp-bench revisions HEAD^1 HEAD --ratio 1.03 --markdown |
+          .venv/bin/hausp-bench revisions HEAD^1 HEAD --ratio 1.02 --markdown |
             tee -a "$GITHUB_STEP_SUMMARY"
       - uses: actions/upload-artifact@v7
         if: always()

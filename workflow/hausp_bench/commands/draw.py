@@ -62,10 +62,24 @@ def _preset_of(table: Path) -> str:
     return DEFAULT_PRESET
 
 
+#: A worker gets the results once, as it starts. To send them with each figure would take longer
+#: than drawing it.
+_held: list[Results] = []
+
+
+def _hold(results: Results) -> None:
+    _held.append(results)
+
+
+def _draw_held(name: str, folder: Path) -> None:
+    from hausp_bench.plots.figure import draw_figure
+
+    draw_figure(_held[0], name, folder=folder)
+
+
 def redraw(table: Path, preset: str | None, folder: Path) -> None:
     from hausp_bench.analysis.results import Results
     from hausp_bench.analysis.runs_csv import read_runs
-    from hausp_bench.plots.figure import draw_figure
 
     study = load_study(preset or _preset_of(table))
     results, outputs = Results(study, read_runs(table)), Outputs(folder, folder / "figures")
@@ -77,8 +91,9 @@ def redraw(table: Path, preset: str | None, folder: Path) -> None:
             "draw it beside the config that made it, or give --preset"
         )
     names = [name for experiment in drawn for name in experiment.figures]
-    with ProcessPoolExecutor(min(len(names), available_cores())) as pool:
-        list(pool.map(partial(draw_figure, results, folder=outputs.figures), names))
+    workers = min(len(names), available_cores())
+    with ProcessPoolExecutor(workers, initializer=_hold, initargs=(results,)) as pool:
+        list(pool.map(partial(_draw_held, folder=outputs.figures), names))
     for name in (name for experiment in drawn for name in experiment.tables):
         write_table(results, name, outputs.tables)
     present(results, table.parent, outputs)

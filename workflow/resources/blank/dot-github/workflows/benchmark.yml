@@ -27,5 +27,5 @@ jobs:
       - name: Measure the base and the pull request
         shell: bash # Named, it runs with pipefail, so a regression fails the job.
         run: |
-          hausp-bench revisions HEAD^1 HEAD --ratio 1.03 --markdown |
+          hausp-bench revisions HEAD^1 HEAD --ratio 1.02 --markdown |
             tee -a "$GITHUB_STEP_SUMMARY"
