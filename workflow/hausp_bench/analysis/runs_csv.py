@@ -95,17 +95,21 @@ def _run(header: Sequence[str], cells: Sequence[str], decimal_comma: bool) -> Ru
     if row.get("pairing") and not row.get("round"):  # Format 1 paired its rows by their repeat.
         given["round"] = f"{row['pairing']}-{row['repeat']}"
     try:
-        return Run.model_validate(given)
+        run = Run.model_validate(given)
     except ValidationError as error:
         raise InputError(one_line(error, Run)) from None
+    run.model_fields_set.clear()  # Nothing asks which cells were filled, and that is half its size.
+    return run
 
 
 def read_runs(path: Path) -> list[Run]:
     """Takes any format up to today's, also as a spreadsheet saves it."""
-    text = b"".join(line_blocks(path)).decode(errors="replace")
-    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    lines = (cells for cells in reader if "".join(cells).strip())
+    content = io.BytesIO(b"".join(line_blocks(path)))
+    text = io.TextIOWrapper(content, "utf-8", errors="replace", newline="")
+    delimiter = max(",;\t", key=next(filter(str.strip, text), "").count)
+    text.seek(0)
+    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
+    lines = (cells for cells in reader if any(map(str.strip, cells)))
     gc.disable()  # Runs hold no cycles. To look for some, now or later, would take seconds.
     try:
         header = [name.strip().lower() for name in next(lines, [])]
