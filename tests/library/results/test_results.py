@@ -163,6 +163,10 @@ def test_the_manual_prints_what_it_shows(capsys, monkeypatch):
 def test_the_manual_shows_the_answer_on_online_retail(shared, tmp_path):
     path = shared / "datasets/online-retail.csv.gz"
     database = hausp.read(path, returns="net", label="Description")
-    lines = table(hausp.mine(database, top_k=10, min_support=10, min_length=2), tmp_path)
-    assert len(lines) == 11
-    assert "".join(f"    {line}\n" for line in lines) in PAGE
+    filters = {"min_support": 10, "min_length": 2}
+    for k, gap in [(10, None), (5, "30d")]:
+        result = hausp.mine(database, top_k=k, max_time_gap=gap, **filters)
+        lines = table(result, tmp_path)
+        assert len(lines) == k + 1
+        assert "".join(f"    {line}\n" for line in lines) in PAGE
+    assert len(result.sequences(["REGENCY CAKESTAND 3 TIER"] * 2)) == 96

@@ -60,6 +60,7 @@ def test_it_costs_a_few_searches_at_most(save, database, searches):
 @pytest.mark.parametrize("miner", ["surplus", "husp-sp"])
 @settings(max_examples=settings().max_examples // 3)
 @given(database=naive.databases(), k=st.integers(1, 30), threads=st.integers(1, 2))
+@pytest.mark.slow
 def test_searches_that_are_given_up_lose_nothing(save, monkeypatch, miner, database, k, threads):
     monkeypatch.setattr("hausp.search.top_k._RUNAWAY", 0.05)
     top = hausp.mine(save(spmf(database)), None, miner, top_k=k, threads=threads)
