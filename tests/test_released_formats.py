@@ -12,7 +12,7 @@ import yaml
 
 from hausp_bench.analysis.runs_csv import read_runs, write_runs
 from hausp_bench.study.load import load_study
-from hausp_bench.study.runs import Timing
+from hausp_bench.study.runs import FORMAT, Timing
 from samples import BENCH, HAUSP, ROOT, run
 
 RELEASED = ROOT / "tests/released"
@@ -96,15 +96,21 @@ def test_a_folder_is_drawn_run_again_and_compared_and_loses_no_record(folder):
 
 
 @pytest.mark.slow
-def test_every_record_of_the_second_format_is_used_or_listed(folder):
-    shutil.copytree(SECOND, folder, dirs_exist_ok=True)
+@pytest.mark.parametrize("version", ["2", "3"])
+def test_every_record_is_used_or_listed(folder, version):
+    shutil.copytree(RELEASED / version, folder, dirs_exist_ok=True)
     done = run(BENCH, "run")
     assert done.returncode == 0, done.stderr
     tables = [Path("results/paper", name) for name in ("runs.csv", "superseded.csv")]
     kept = {(r["round"], r["seconds"]) for path in tables if path.is_file() for r in rows(path)}
-    stored = {(r["round"], r["seconds"]) for r in rows(SECOND / "results/paper/runs.csv")}
+    stored = {(r["round"], r["seconds"]) for r in rows(RELEASED / version / tables[0])}
     assert len(stored) == 4
     assert stored <= kept
+
+
+def test_the_format_that_is_written_has_a_sample():
+    runs = read_runs(RELEASED / f"{FORMAT}/results/paper/runs.csv")
+    assert {each.format for each in runs} == {FORMAT}
 
 
 def test_stats_keep_their_keys(folder):
