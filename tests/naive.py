@@ -1,22 +1,29 @@
 """A brute-force miner straight from the definitions, and small databases to run it on."""
 
+import math
 from collections import Counter
 from fractions import Fraction
-from itertools import combinations, groupby
+from itertools import combinations, groupby, pairwise
 
 from hypothesis import strategies as st
 
 
-def all_patterns(database):
-    """{pattern: (utility, support)}, by trying every subset of every sequence's entries."""
+def all_patterns(database, may_follow=lambda sequence, first, second: True):
+    """{pattern: (utility, support)}, by trying every subset of every sequence's entries.
+
+    `may_follow` is given the index of a sequence, and of two neighbouring itemsets of an instance.
+    """
     utility, support = Counter(), Counter()
-    for sequence in database:
+    for index, sequence in enumerate(database):
         entries = [
             (n, i, u) for n, itemset in enumerate(sequence) for i, u in sorted(itemset.items())
         ]
         best = {}
         for length in range(1, len(entries) + 1):
             for chosen in combinations(entries, length):
+                itemsets = dict.fromkeys(n for n, *_ in chosen)
+                if not all(may_follow(index, *pair) for pair in pairwise(itemsets)):
+                    continue
                 groups = groupby(chosen, key=lambda entry: entry[0])
                 pattern = tuple(tuple(item for _, item, _ in group) for _, group in groups)
                 best[pattern] = max(best.get(pattern, 0), sum(u for *_, u in chosen))
@@ -102,3 +109,27 @@ def problems(draw, measure):
         return database, Fraction(draw(st.integers(1, 60)), 100)
     m = draw(st.sampled_from(values)) + draw(st.sampled_from([0, 0, Fraction(1, 1000)]))
     return database, min(m / total(database), Fraction(1))
+
+
+def passing(rows, sequences, min_support=1, min_length=1, max_length=math.inf, contains=()):
+    if isinstance(min_support, str):
+        min_support = Fraction(min_support.removesuffix("%")) * sequences / 100
+    return [
+        (pattern, utility, support)
+        for pattern, utility, support in rows
+        if support >= min_support
+        and min_length <= length(pattern) <= max_length
+        and set(contains) <= {item for itemset in pattern for item in itemset}
+    ]
+
+
+def filters(database):
+    """Any subset of the filters."""
+    items = sorted({item for sequence in database for itemset in sequence for item in itemset})
+    choices = {
+        "min_support": st.integers(1, 3) | st.sampled_from(["25%", "50%", "67%", "100%"]),
+        "min_length": st.integers(1, 4),
+        "max_length": st.integers(4, 6),
+        "contains": st.lists(st.sampled_from(items), min_size=1, max_size=3),
+    }
+    return st.fixed_dictionaries({}, optional=choices)

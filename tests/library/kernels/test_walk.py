@@ -1,6 +1,5 @@
 """Filters and absolute thresholds, against brute force."""
 
-import math
 from decimal import Decimal
 from fractions import Fraction
 
@@ -11,34 +10,10 @@ from hypothesis import strategies as st
 import hausp
 import naive
 from hausp.registry import MINERS
-from naive import best, brute_force, spmf, triples
+from naive import best, brute_force, passing, spmf, triples
 from samples import EXPLOSIVE, WORKED_EXAMPLE, skewed
 
 EXACT = [name for name, miner in MINERS.items() if miner.exact]
-
-
-def passing(rows, sequences, min_support=1, min_length=1, max_length=math.inf, contains=()):
-    if isinstance(min_support, str):
-        min_support = Fraction(min_support.removesuffix("%")) * sequences / 100
-    return [
-        (pattern, utility, support)
-        for pattern, utility, support in rows
-        if support >= min_support
-        and min_length <= naive.length(pattern) <= max_length
-        and set(contains) <= {item for itemset in pattern for item in itemset}
-    ]
-
-
-def questions(database):
-    """Any subset of the filters."""
-    items = sorted({item for sequence in database for itemset in sequence for item in itemset})
-    filters = {
-        "min_support": st.integers(1, 3) | st.sampled_from(["25%", "50%", "67%", "100%"]),
-        "min_length": st.integers(1, 4),
-        "max_length": st.integers(4, 6),
-        "contains": st.lists(st.sampled_from(items), min_size=1, max_size=3),
-    }
-    return st.fixed_dictionaries({}, optional=filters)
 
 
 @pytest.mark.parametrize(
@@ -49,7 +24,7 @@ def questions(database):
 def test_filters_equal_brute_force(save, miner, data, k):
     measure = MINERS[miner].measure
     database, xi = data.draw(naive.problems(measure))
-    question, loaded = data.draw(questions(database)), hausp.read(save(spmf(database)))
+    question, loaded = data.draw(naive.filters(database)), hausp.read(save(spmf(database)))
     wanted = passing(brute_force(database, 0), len(database), **question)
     m = xi * naive.total(database)
     found = hausp.mine(loaded, xi, miner, threads=2, **question)
