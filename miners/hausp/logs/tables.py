@@ -58,7 +58,7 @@ def _as_text(value: Any, role: str) -> str:
         return _as_text(value.total_seconds(), role)
     if not isinstance(value, float | np.floating | Decimal) or not np.isfinite(float(value)):
         return str(value)
-    if value == int(value) and (role in NAMES or abs(value) < 2**53):
+    if value == int(value) and (role in NAMES or abs(int(value)) < 2**53):
         return str(int(value))
     if role in NAMES:
         return str(value)

@@ -327,8 +327,8 @@ def times_of_rows(
         near = crossings & (np.diff(keys[order]) <= _ZONES_APART * times.per_unit)
         if crossings.any():
             at = (near if near.any() else crossings).argmax()
-            one, other = (column.text(value) for value in values[order[at : at + 2]])
-            doubt = f"the zones of {one!r} and {other!r} are an unknown time apart"
+            earlier, later = (column.text(value) for value in values[order[at : at + 2]])
+            doubt = f"the zones of {earlier!r} and {later!r} are an unknown time apart"
             doubt += "; write them as offsets, such as -06:00"
             if near.any():
                 raise column.error(values[order[at]], doubt)

@@ -129,7 +129,8 @@ def _refuse_bare_formulas(
 def read_workbook(path: Path, options: ReadOptions, choose: Chooser, threads: int) -> TextTable:
     given, headless = options.get("sheet", []), "no_header" in options
     file, wanted = _opened(path), [given] if isinstance(given, str) else given
-    sheets, layouts = _sheets(path, file, wanted), {}
+    sheets = _sheets(path, file, wanted)
+    layouts: dict[str, Layout] = {}
     for group in [{name: sheet} for name, sheet in sheets.items()] if wanted else [sheets]:
         layouts |= _layouts(path, group, choose, headless)
     (first, first_layout), *others = layouts.items()
