@@ -325,6 +325,7 @@ def test_noise_or_a_single_repeat_decides_no_timing(judged, repeats, noise):
     found = [judged(n, world(), repeats=repeats, noise=noise) for n in (2, 3, 7, 8, 11, 9)]
     assert [j.verdict for j in found] == ["inconclusive"] * 5 + ["holds"]
     assert all(j.evidence for j in found)
+    assert ("too few repeats" in found[0].evidence) == (repeats == 1)
 
 
 @pytest.mark.parametrize(("late", "expected"), [(RSAU, "holds"), (TRSAU, "does not hold")])

@@ -123,6 +123,8 @@ class Contrast(NamedTuple):
 def tested(estimate: Estimate, test: Test, remark: str = "") -> Evidence:
     if math.isnan(estimate.value):
         return Evidence("too few runs finished", Decision.OPEN)
+    if estimate.low <= 0 and estimate.high == math.inf:
+        remark = ", with too few repeats for an interval"
     return Evidence(interval(estimate) + remark, test(estimate))
 
 
@@ -313,9 +315,7 @@ def _nowhere_slower(pairs: Sequence[Pair], confidence: float) -> Evidence:
     return Evidence(f"slower at {slower} of {len(pairs)}", decision)
 
 
-@claim(
-    3, "HAUSP-PG is never slower than SimEHAUSM, despite claim 2", "6", BASELINES.of(PG, SIM)
-)
+@claim(3, "HAUSP-PG is never slower than SimEHAUSM, despite claim 2", "6", BASELINES.of(PG, SIM))
 def _never_slower(datasets: Sequence[Curves]) -> Iterator[Contrast]:
     """On each dataset the time ratio's whole interval is under 1.05. A ratio above 1, on a dataset
     or at a single threshold, refutes it."""
