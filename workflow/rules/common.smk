@@ -28,7 +28,7 @@ localrules:
 
 
 rule redo:
-    """A new input for an output that is there, but damaged or in doubt, so that it is remade."""
+    """A new input for an output that is damaged, gone or in doubt, so that it is remade."""
     input:
         new=GRAPH.something_new,
     output:

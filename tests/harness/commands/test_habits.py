@@ -139,8 +139,10 @@ def test_outputs_are_remade_without_measuring(finished, harm):
 def test_each_harm_is_noticed_by_itself(finished):
     OUT.runs.write_text(OUT.runs.read_text().rsplit("\n", 2)[0])
     assert jobs(snakemake("-n")).keys() == {"redo", "runs", "report", "check", "all", "total"}
+    OUT.block("D/a").unlink()  # As a failed job leaves it.
+    assert jobs(snakemake("-n", OUT.figures / "a.pdf"))["figure"] == 1
     next(OUT.records.glob("E/*/*.jsonl")).unlink()
-    assert jobs(snakemake("-n"))["measure"] == 1
+    assert jobs(snakemake("-n"))["measure"] == 2
     shutil.rmtree(".snakemake")  # Without its notes, Snakemake would not see a changed config.
     assert jobs(snakemake("-n"))["measure"] == 3
     snakemake(OUT.runs)

@@ -136,7 +136,8 @@ class Graph:
         elif lines:
             print(f"to measure: {self._forecast.total()}", file=sys.stderr)
 
-    # Outputs that are there, and must be made again all the same.
+    # Outputs that Snakemake would leave: damaged ones, and missing ones that only others need,
+    # even if a failed job removed them and those others are stale.
 
     def _redo(self, output: Path, is_wanted: Callable[[], bool]) -> list[Path]:
         """The last note of the rule `redo`, or a new one. Dropping one would be a change too."""
@@ -161,17 +162,15 @@ class Graph:
         return notes
 
     def redo_dataset(self, wildcards: Any) -> list[Path]:
-        """Also if a stand-in can be replaced, or its thresholds are wanted and have been lost."""
+        """Also if a stand-in can be replaced."""
         name, is_running = self._dataset(wildcards.dataset), self._begin()
-        record = data_record(name)
 
         def is_wanted() -> bool:
-            if not record.is_file():
-                return record.with_suffix(".auto").is_file()
-            damaged = is_damaged(record)
-            return damaged or (is_running and has_better_source(self._requests[name]))
+            if is_damaged(data_record(name)):
+                return True
+            return is_running and has_better_source(self._requests[name])
 
-        return self._redo(record, is_wanted)
+        return self._redo(data_record(name), is_wanted)
 
     def redo_block(self, wildcards: Any) -> list[Path]:
         """Also if it has runs that are not final. Notes what the block has left to measure."""
@@ -184,11 +183,12 @@ class Graph:
                 Launch(remeasure=self._remeasure, points=self._forecast.points).write()
 
         def is_wanted() -> bool:
-            if not output.is_file() or self._remeasure[name] == Remeasure.ALL:
+            remeasure = self._remeasure[name]
+            if remeasure == Remeasure.ALL:  # Snakemake forces it.
                 return False
-            return is_damaged(output) or any(
-                map(self._remeasure[name].covers, BlockRuns.load(output).runs)
-            )
+            if is_damaged(output):
+                return True
+            return output.is_file() and any(map(remeasure.covers, BlockRuns.load(output).runs))
 
         return self._redo(output, is_wanted)
 

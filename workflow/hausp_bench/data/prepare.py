@@ -51,7 +51,7 @@ def has_better_source(request: Request) -> bool:
     """Whether the prepared dataset is a stand-in, and something better has now been downloaded."""
     try:
         dataset, record = request.dataset, Prepared.load(data_record(request.name))
-    except ValueError:  # It is another release's, and so about to be replaced.
+    except (OSError, ValueError):  # It is about to be made anyway.
         return False
     if record.provenance != STAND_IN or record.request != request.fingerprint:
         return False

@@ -57,8 +57,8 @@ def _fill_records(plan: Plan, tasks: Sequence[Task], watch: FileWatch, progress:
     records = Records(plan.study.outputs)
     with timing_alone(), closing(Runner(plan)) as runner:
         points = [PointRuns(task, runner, records.of(task)) for task in tasks]
+        _compile(point.task.point for point in points if not point.runs)
         progress.follow(points)
-        _compile(point.task.point for point in progress.points)
         for point in measure_block(points):
             if watch.was_touched():
                 records.set_aside(point.task, point.runs[-1:])

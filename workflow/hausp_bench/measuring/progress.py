@@ -172,6 +172,7 @@ class Progress:
 
     def follow(self, points: Sequence[PointRuns]) -> None:
         self._name = ", ".join(dict.fromkeys(point.task.point.dataset for point in points))
+        self._started = self._shown = time.monotonic()
         self.points = [point for point in points if _lacks_runs(point.task, point.runs)]
 
     def _say(self, text: str) -> None:

@@ -61,12 +61,12 @@ def note_checksums(files: Sequence[Path]) -> None:
 
 
 def is_damaged(output: Path) -> bool:
-    """Whether it is there, and not known to be as it was written."""
+    """Whether it is not known to be as it was written, or is gone from a folder that is not."""
     with suppress(OSError, ValueError):
         noted = json.loads((_CHECKSUMS / output).read_bytes())
         if all(sha256(Path(file)) == checksum for file, checksum in noted.items()):
             return False
-    return output.exists()
+    return output.exists() or ((_CHECKSUMS / output).exists() and output.parent.exists())
 
 
 def slug(name: str) -> str:
