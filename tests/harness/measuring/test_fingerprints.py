@@ -110,7 +110,8 @@ CALLED_FILES = """
 import atexit, sys, threading, hausp.cli
 files = set()
 def note(frame, event, _):
-    if frame.f_code.co_flags & 1:  # A function, not the body of a module or a class.
+    # A function, not the body of a module or a class, nor a comprehension in one.
+    if frame.f_code.co_flags & 1 and not frame.f_code.co_name.startswith("<"):
         files.add(frame.f_code.co_filename)
 atexit.register(lambda: print(*files, sep="\\n"))
 sys.setprofile(note), threading.setprofile(note)
