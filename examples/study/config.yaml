@@ -43,15 +43,15 @@ experiments:
     title: What each rule saves
     datasets: [Baskets]
     miners: [mine]
-    xi: [1.5%, 2%, 2.5%]
+    xi: [2%, 2.25%, 2.5%]
     sweep: {drop_items: [on, off], by_length: [on, off]}
     labels:
       mine drop_items=on by_length=on: Both rules
       mine drop_items=on by_length=off: Item rule only
       mine drop_items=off by_length=on: Length rule only
       mine drop_items=off by_length=off: Neither
-    figures: {ablation: [seconds, candidates]}
-    tables: {counters: [candidates, scans, hit_rate, mean_pattern_length]}
+    figures: {ablation: [candidates]}
+    tables: {counters: [candidates, scans, hit_rate]}
 
 style:
   width: 8.5cm
