@@ -49,20 +49,41 @@ def test_values_may_be_shared_by_an_anchor(points):
 
 def test_only_what_changes_the_answer_is_in_the_question(points):
     keys = "sweep: {min_support: [2, 5%], cut: [a, b]}, threads: [1, 2]"
-    own, built_in = points(keys, keywords=["cut"]), points(keys, "surplus")
+    own, built_in = points(keys, keywords=["cut", "min_support"]), points(keys, "surplus")
     assert (len(own), len(built_in)) == (4, 4)
     assert {point.question for point, _ in own} == {point.question for point, _ in built_in}
     assert len({point.question for point, _ in own}) == 2
 
 
 def test_an_item_is_told_by_its_number_in_the_prepared_file(points):
-    [(point, told)] = points("sweep: {contains: milk}", item_names=("bread", "milk"))
+    [(point, told)] = points("sweep: {contains: milk}", "surplus", item_names=("bread", "milk"))
     assert (point.parameter("contains"), told["contains"].text) == ("milk", "2")
     with pytest.raises(InputError, match="no item 'mlik'; did you mean 'milk'"):
-        points("sweep: {contains: mlik}", item_names=("bread", "milk"))
+        points("sweep: {contains: mlik}", "surplus", item_names=("bread", "milk"))
 
 
 def test_an_absolute_threshold_gets_its_share_once_the_data_is_known(points):
     assert [point.xi for point, _ in points("min_utility: [5]")] == [None]
     [(point, _)] = points("min_utility: [5]", total_utility=Fraction(50))
     assert point.xi == Fraction(1, 10)
+
+
+def test_a_miner_goes_without_an_option_that_only_another_takes(save, folder):
+    """As in releases where these names were the user's own."""
+    save(
+        "datasets: {D: {path: d.txt, xi: 1%}}\n"
+        "miners: {a: {command: 'a {max_gap}'}, b: {command: b}, c: {callable: 'm:m'}}\n"
+        "experiments: {e: {datasets: [D], miners: [a, b, c, hausp-pg, surplus],"
+        " sweep: {max_gap: [1, 2]}}}",
+        "config.yaml",
+    )
+    study = load_study("paper")
+    experiment = study.experiments["e"]
+    counts = [
+        len(list(points_of(study, experiment, "D", m, DataFacts()))) for m in experiment.miners
+    ]
+    assert counts == [2, 1, 1, 1, 2]
+    assert study.warnings == tuple(
+        f"{name!r} does not take max_gap, so it is measured without it"
+        for name in ("b", "hausp-pg")
+    )

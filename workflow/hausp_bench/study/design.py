@@ -13,7 +13,11 @@ from hausp.internal import MINERS, PARAMETERS, suggestion
 from hausp_bench.study.config import Study
 from hausp_bench.study.experiments import Experiment, SweepValue
 from hausp_bench.study.fields import AUTO
-from hausp_bench.study.points import MIN_UTILITY, THREADS, Point
+from hausp_bench.study.miners import MinerConfig
+from hausp_bench.study.points import MIN_UTILITY, THREADS, TOP_K, Point
+
+#: Every miner must take these. It may go without any other parameter that an outside miner takes.
+REQUIRED_OF_ALL = (TOP_K, "max_length")
 
 
 class DataFacts(NamedTuple):
@@ -56,6 +60,15 @@ def _for_miner(name: str, value: SweepValue, dataset: str, data: DataFacts) -> S
     return SweepValue.model_validate(data.item_names.index(value.text) + 1)
 
 
+def parameters_of(name: str, miner: MinerConfig, function_keywords: Collection[str]) -> set[str]:
+    """The names that a miner can be given values for."""
+    if miner.command:
+        return miner.placeholders
+    if miner.callable:
+        return {*REQUIRED_OF_ALL, *function_keywords}
+    return {key for key, each in PARAMETERS.items() if MINERS[name].gap_backend or not each.is_gap}
+
+
 def points_of(
     study: Study,
     experiment: Experiment,
@@ -69,10 +82,11 @@ def points_of(
     `function_keywords` are the parameters that the miner's Python function takes, if it is one.
     """
     config = study.miner(miner)
-    taken = {*config.placeholders, *PARAMETERS, *function_keywords}
+    taken = parameters_of(miner, config, function_keywords)
     parallel = THREADS in taken
     if config.built_in and experiment.threads != (1,):
-        parallel = MINERS[miner].backend_for(has_gap=experiment.has_gap).cursor_type().parallel
+        has_gap = any(PARAMETERS[name].is_gap for name in experiment.sweep.keys() & taken)
+        parallel = MINERS[miner].backend_for(has_gap=has_gap).cursor_type().parallel
     sweep = {name: values for name, values in experiment.sweep.items() if name in taken}
     for (xi, label), threads, values in product(
         _thresholds(study, experiment, dataset, data),

@@ -204,10 +204,6 @@ class Experiment(Model):
         """Whether the datasets lie along the horizontal axis."""
         return self.x == DATASET or self.statistic is not None
 
-    @property
-    def has_gap(self) -> bool:
-        return any(PARAMETERS[name].is_gap for name in self.sweep.keys() & PARAMETERS)
-
     def values_of(self, name: str) -> list[str]:
         """Of a parameter, or of `threads`, as they were typed."""
         if name == THREADS:

@@ -14,6 +14,7 @@ from hausp import InputError
 from hausp.internal import MINERS, PARAMETERS, suggestion
 from hausp_bench.study.config import Config, Study
 from hausp_bench.study.datasets import STATISTICS, Dataset
+from hausp_bench.study.design import REQUIRED_OF_ALL, parameters_of
 from hausp_bench.study.experiments import Experiment, check_new_column
 from hausp_bench.study.fields import check_known, one_line
 from hausp_bench.study.metrics import METRICS
@@ -123,24 +124,35 @@ def _check_miner(config: Config, name: str) -> Iterator[str]:
         yield f"miner {name!r}: {problem} is passed as it is"
 
 
-def _check_parameters(config: Config, experiment: Experiment) -> None:
-    """Each command has a value for every placeholder, and is told all of the question."""
+def _check_parameters(config: Config, experiment: Experiment) -> Iterator[str]:
+    """Each command has a value for every placeholder, and each parameter a miner that takes it.
+
+    Yields a warning for a miner that goes without a parameter that changes the answer.
+    """
     every = {key for other in config.experiments.values() for key in other.sweep}
     miners = {name: config.miner(name) for name in experiment.miners}
+    outside = {
+        word
+        for word in experiment.sweep
+        if any(miner.callable or word in miner.placeholders for miner in miners.values())
+    }
     for name, miner in miners.items():
         lacking = miner.placeholders & (every - experiment.sweep.keys())
         lacking |= miner.placeholders & _THRESHOLDS if TOP_K in experiment.sweep else set()
         for word in sorted(lacking):
             raise InputError(f"{name!r} takes {{{word}}}, which has no value in this experiment")
-        for word in experiment.sweep.keys() & PARAMETERS:
-            if miner.command and word not in miner.placeholders:
+        for word in sorted(experiment.sweep.keys() & PARAMETERS):
+            if word in parameters_of(name, miner, experiment.sweep):
+                continue
+            if word in outside and word not in REQUIRED_OF_ALL:
+                yield f"{name!r} does not take {word}, so it is measured without it"
+            elif miner.built_in:
+                MINERS[name].backend_for(has_gap=True)  # It says why it refuses.
+            else:
                 raise InputError(f"sweep has {word}, and the command of {name!r} has no {{{word}}}")
-        if miner.built_in:
-            MINERS[name].backend_for(has_gap=experiment.has_gap)  # It refuses what it cannot do.
-    for word in experiment.sweep.keys() - PARAMETERS:
-        if not any(miner.callable or word in miner.placeholders for miner in miners.values()):
-            hint = suggestion(word, PARAMETERS).replace("known", "built-in miners take")
-            raise InputError(f"sweep has {word}, which none of its miners takes; {hint}")
+    for word in sorted(experiment.sweep.keys() - PARAMETERS - outside):
+        hint = suggestion(word, PARAMETERS).replace("known", "built-in miners take")
+        raise InputError(f"sweep has {word}, which none of its miners takes; {hint}")
 
 
 def _axis(config: Config, experiment: Experiment, where: str) -> str:
@@ -215,7 +227,7 @@ def _study(config: Config, preset: str, catalogue: Iterable[str]) -> Study:
             warnings += _check_miner(config, name)
     for name, experiment in every.items():
         with _at(f"experiments.{name}"):
-            _check_parameters(config, experiment)
+            warnings += _check_parameters(config, experiment)
         for skipped in experiment.skip_in:
             try:
                 find_preset(skipped)
