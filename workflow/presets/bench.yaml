@@ -1,7 +1,8 @@
 # The speed panels of `make bench`. Ratios are to the first miner, or to the baseline that you name.
 repeats: {min: 5, max: 40, precision: 3%, seconds: 3}
 limits: {seconds: 120, output_mib: 1000}
-only: [speed, speed-total, speed-heavy, speed-long]
+timing: alone # Runs on two threads cannot be paced, and all in a panel are timed alike.
+only: [speed, speed-total, speed-heavy, speed-long, speed-top-1000, speed-top-100]
 
 experiments:
   speed:
@@ -39,6 +40,18 @@ experiments:
       Leviathan10: [0.68%]
       Leviathan20: [0.49%, 0.51%]
       OnlineRetail: [0.0688%]
+  speed-top-1000:
+    title: The 1,000 best in long sequences
+    datasets: [Leviathan10]
+    miners: [surplus]
+    threads: [1, 2]
+    sweep: {top_k: [1000]}
+  speed-top-100:
+    title: The 100 best in longer sequences
+    datasets: [Leviathan20]
+    miners: [surplus]
+    threads: [1, 2]
+    sweep: {top_k: [100]}
 
 datasets: # docs/speed.md says where these come from
   Leviathan10: {of: Leviathan, join: 10}

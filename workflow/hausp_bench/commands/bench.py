@@ -21,6 +21,7 @@ from hausp_bench.measuring.runner import Side
 from hausp_bench.stats.samples import Sample, ratio
 from hausp_bench.study.config import Study
 from hausp_bench.study.datasets import Dataset
+from hausp_bench.study.design import parameters_of
 from hausp_bench.study.experiments import Experiment
 from hausp_bench.study.fields import one_line
 from hausp_bench.study.load import load_study
@@ -31,7 +32,7 @@ from hausp_bench.tables.formats import Table, as_columns, as_markdown, interval,
 
 
 def _with_baseline(study: Study, given: str, measure: str, clock: str | None) -> Study:
-    """Put a named miner, or a new one made of a template, first in the panels of its measure."""
+    """Put a named miner, or a new one made of a template, first in the panels that it can run."""
     miners, name = study.miners, given
     if given not in BUILT_IN | miners:
         if "{input}" not in given:
@@ -44,12 +45,14 @@ def _with_baseline(study: Study, given: str, measure: str, clock: str | None) ->
             }
         except ValidationError as error:
             raise InputError(f"the baseline: {one_line(error, MinerConfig)}") from None
+    study = study.but(miners=miners)
     panels = {
         title: each.but(miners=tuple(dict.fromkeys([name, *each.miners])))
         for title, each in study.experiments.items()
         if study.miner(each.miners[0]).measure == measure
+        and each.sweep.keys() <= parameters_of(name, study.miner(name), each.sweep)
     }
-    return study.but(miners=miners, experiments=study.experiments | panels)
+    return study.but(experiments=study.experiments | panels)
 
 
 def _with_its_data(study: Study) -> Study:
