@@ -21,7 +21,7 @@ from pathlib import Path
 import psutil
 
 #: Raise it with any change to the lap or the pause: paces compare only under one name.
-_VERSION = 1
+_VERSION = 2
 #: The lap is the interpreter's own code, so its build is part of the name.
 PACER = (
     f"{_VERSION}, Python {platform.python_version()} "
@@ -33,11 +33,14 @@ STRETCH = 1.25
 _PAUSE_SECONDS = 0.0012
 _NOISE = hashlib.shake_128(b"pacer").digest(2**16)
 _PIECES = [_NOISE[start : start + 512] for start in range(0, len(_NOISE), 512)]
+_HASHED = _NOISE[: 2**14]
 _STEPS = bytes(range(256)) * 8
 
 
 def _lap(piece: bytes) -> None:
-    """Three kinds of work, as a busy neighbour slows each by another amount.
+    """Three kinds of work, in shares that a busy neighbour slows about as much as a miner.
+
+    It slows the loop more than a miner, the sort a little less, and the hash far less.
 
     It allocates little and fits the nearest cache, and no branch predictor can learn the sort. So
     what the run leaves in the core hardly matters to it.
@@ -46,8 +49,7 @@ def _lap(piece: bytes) -> None:
     for step in _STEPS:
         mixed = (mixed ^ step) & 127
     sorted(piece)
-    for _ in range(32):
-        _NOISE.count(b"a", 0, 4096)
+    hashlib.md5(_HASHED, usedforsecurity=False)
 
 
 def can_pace() -> bool:
