@@ -29,8 +29,8 @@ def shipped(folder):
     """Prepares one of the datasets that come with the project; gives its entry and its record."""
     shutil.copy(ROOT / "config.yaml", folder)
 
-    def make(name, preset="paper"):
-        study = load_study(preset)
+    def make(name, preset="paper", overrides=None):
+        study = load_study(preset, overrides)
         return study.datasets[name], prepare(request_datasets(study)[name])
 
     return make
@@ -92,16 +92,17 @@ def test_a_fitted_structure_has_the_files_traits(folder):
 
 
 @pytest.mark.parametrize(
-    ("preset", "name", "checksum"),
+    ("preset", "name", "size", "checksum"),
     [
-        ("tiny", "TinyText", "c39d327d12e781a4"),
-        ("tiny", "TinyBaskets", "4b77b1932ad97032"),
-        ("gate", "GateText", "2c5f825af2ae69c5"),
-        ("gate", "GateBaskets", "736ccb73c68c6d9a"),
+        ("tiny", "TinyText", 500, "c39d327d12e781a4"),
+        ("tiny", "TinyBaskets", 600, "4b77b1932ad97032"),
+        ("gate", "GateText", 3000, "2c5f825af2ae69c5"),
+        ("gate", "GateBaskets", 10000, "736ccb73c68c6d9a"),
     ],
 )
-def test_the_first_releases_generators_give_the_same_bytes(shipped, preset, name, checksum):
-    assert shipped(name, preset)[1].sha256.startswith(checksum)
+def test_the_first_releases_generators_give_the_same_bytes(shipped, preset, name, size, checksum):
+    released = {"datasets": {name: {"stand_in": {"like": {"sequences": size}}}}}
+    assert shipped(name, preset, released)[1].sha256.startswith(checksum)
 
 
 @pytest.mark.parametrize(
