@@ -9,8 +9,10 @@ from hausp_bench.measuring.blocks import record_block
 from hausp_bench.measuring.plan import Setup, blocks_of, tasks_on
 from hausp_bench.measuring.progress import Launch
 from hausp_bench.measuring.records import BlockRuns, Records, Remeasure
+from hausp_bench.stats.samples import by_point
 from hausp_bench.study.load import load_study
-from hausp_bench.study.paths import data_file
+from hausp_bench.study.paths import Outputs, data_file
+from hausp_bench.study.runs import Run
 from samples import plan_here, write_config
 
 SEQUENCES = "1[1] -1 -2\n2[3] -1 -2\n"
@@ -124,3 +126,13 @@ def test_a_miner_that_writes_itself_anew_in_every_run_is_measured(folder, save):
     plan, measure = block_of_a_miner_that(":; fi; if true; then touch miner.sh", folder, save)
     measure()
     assert kept_and_set_aside(plan)[0] == 3
+
+
+def test_a_point_has_one_time_in_every_table_that_has_it(folder):
+    def block(miner, pace):
+        run = Run(dataset="D", miner=miner, status="ok", seconds=100 / pace, pace=pace, pacer="p")
+        return Records(Outputs.of("paper")).with_usual_pace([run])
+
+    first, slow, fast = block("a", 100), block("b", 50), block("c", 200)
+    for table in (slow, slow + fast, first + slow + fast):
+        assert {sample.median("seconds") for sample in by_point(table).values()} == {1}

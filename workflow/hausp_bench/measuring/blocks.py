@@ -97,8 +97,8 @@ def record_block(setup: Setup, name: str) -> None:
     Launch.add_finished(progress)
 
     output, files = study.outputs.block(name), tuple(map(records.path, tasks))
-    rows = (as_row(plan, t, run) for t in tasks for run in records.of(t)[: t.repeats.max])
-    BlockRuns(records=files, runs=tuple(rows)).save(output)
+    rows = [as_row(plan, t, run) for t in tasks for run in records.of(t)[: t.repeats.max]]
+    BlockRuns(records=files, runs=records.with_usual_pace(rows)).save(output)
     note_checksums([output, *files])
 
 

@@ -14,10 +14,11 @@ from pathlib import Path
 
 from hausp import InputError
 from hausp_bench.measuring.plan import Plan, Task
+from hausp_bench.stats.samples import usual_paces
 from hausp_bench.study.fields import Model
 from hausp_bench.study.paths import Outputs
 from hausp_bench.study.runs import FORMAT, Run, Status
-from hausp_bench.study.storage import save_text, slug
+from hausp_bench.study.storage import fingerprint, save_text, slug
 
 _LIMITS = {Status.TIMEOUT: "seconds", Status.MEMORY: "memory_mib", Status.OUTPUT: "output_mib"}
 
@@ -108,6 +109,18 @@ class Records:
             self.set_aside(task, unwanted)
             rest = (run for run in runs if run not in unwanted)
             self.keep(task, (run.but(repeat=n) for n, run in enumerate(rest, 1)))
+
+    def with_usual_pace(self, runs: list[Run]) -> tuple[Run, ...]:
+        """The first block on a machine settles it, so that a point has one time in every figure."""
+        settled = {}
+        for key, pace in usual_paces(runs).items():
+            path = self._folder / f"pace-{fingerprint(key)}.txt"
+            try:
+                settled[key] = float(path.read_bytes())
+            except (OSError, ValueError):
+                settled[key] = pace
+                save_text(path, f"{pace}\n")
+        return tuple(run.but(usual_pace=settled.get((run.machine, run.pacer))) for run in runs)
 
     def alike(self, dataset: str, miner: str) -> Iterator[list[Run]]:
         """Each record of this miner on this dataset, whatever its code and its data were."""

@@ -1,7 +1,7 @@
 """All the runs of one point, and what can be estimated from them.
 
 A paced run's times are stored raw. Here they become seconds of its machine at its usual speed: the
-raw time, times the run's pace, over the median pace of the table.
+raw time, times the run's pace, over the usual pace: the study's, or else the table's median.
 """
 
 from __future__ import annotations
@@ -44,7 +44,7 @@ def usual_paces(runs: Iterable[Run]) -> UsualPaces:
     paces = defaultdict(list)
     for run in runs:
         if run.pace:
-            paces[run.machine, run.pacer].append(run.pace)
+            paces[run.machine, run.pacer].append(run.usual_pace or run.pace)
     return {key: statistics.median(own) for key, own in paces.items()}
 
 

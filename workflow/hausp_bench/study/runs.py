@@ -98,6 +98,8 @@ class Run(Model):
     pacer: str = ""
     #: The dataset's, as JSON. Only a point's first row has them.
     statistics: str = ""
+    #: The pace that the whole study's times are corrected to.
+    usual_pace: PositiveFloat | None = None
     #: In `runs.csv` this column has the names, and each value has a column of its own.
     parameters: dict[str, str] = Field(default_factory=dict)
     #: Likewise, the metrics that have no field above, such as those from `extract`.
