@@ -13,7 +13,7 @@ export HAUSP_CLOCK := $(value CLOCK)
 help:
 	@sed -n 's/^\([a-z]*\):.*## /make \1: /p' Makefile
 
-quick: $(READY) ## every figure, at a small scale
+quick: $(READY) ## the paper's figures, in a few minutes
 	$(BIN)/hausp-bench run --preset quick $(ARGS)
 
 paper: $(READY) ## config.yaml as it stands

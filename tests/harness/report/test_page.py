@@ -17,7 +17,6 @@ from hausp_bench.stats.samples import ratio
 from hausp_bench.study.load import load_study
 from hausp_bench.study.miners import BUILT_IN
 from hausp_bench.study.paths import Outputs
-from hausp_bench.study.runs import FORMAT
 from hausp_bench.tables.formats import Table
 from samples import ROOT, run
 from studies import AWKWARD, results_of
@@ -207,10 +206,7 @@ def test_the_reference_summary_is_made_again_from_its_runs():
     results = reference()
     write_report(results, HERE, [])
     stored = rows(ROOT / "results/reference/summary")
-    # An earlier release estimated a typical time in another way.
-    estimates = {"Typical s", "Low s", "High s"} if results.samples[0].first.format < FORMAT else ()
-    for made, row in zip(rows("summary"), stored, strict=True):
-        assert all(made[key] == row[key] for key in row if key not in estimates)
+    assert rows("summary") == stored
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
