@@ -294,7 +294,7 @@ def test_the_host_runs_a_released_library(folder, save, revision):
     with Path("miners/hausp/__init__.py").open("a") as file:
         file.write("open('imported', 'w').close()\n")
     write_config({"D": {"path": str(save(spmf(WORKED_EXAMPLE))), "xi": "12%"}}, ["hausp-pg"])
-    plan, side = plan_here(), Side(env={"PYTHONPATH": str(folder / "miners")})
+    plan, side = plan_here(), Side(env={"PYTHONPATH": str(folder / "miners")}, commit=revision)
     with closing(Runner(plan, side)) as runner:
         run = runner.take(plan.tasks[0], Timing.PACED)[0].run
     assert (run.detail, run.patterns, Path("imported").exists()) == ("", 11, True)

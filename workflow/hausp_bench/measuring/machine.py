@@ -70,6 +70,11 @@ def cgroup_limits(membership: Path, mount: Path) -> CgroupLimits:
     return CgroupLimits(cores, memory)
 
 
+@cache
+def own_limits() -> CgroupLimits:
+    return cgroup_limits(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"))
+
+
 def _part_of(usable: float, whole: int) -> str:
     return f"{usable:g} of {whole}" if usable < whole else str(whole)
 
@@ -86,7 +91,7 @@ def describe_machine() -> str:
             processor = name_processor(Path("/proc/cpuinfo").read_text())
     processor = processor or f"unnamed {platform.machine()}"
     cores, memory = psutil.cpu_count() or 1, psutil.virtual_memory().total
-    limits = cgroup_limits(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"))
+    limits = own_limits()
     usable_cores = min(available_cores(), round(limits.cores, 2))
     usable_gib = round(limits.memory_bytes / 2**30, 1) if limits.memory_bytes < memory else math.inf
     return (

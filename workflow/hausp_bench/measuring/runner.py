@@ -21,6 +21,7 @@ from hausp_bench.measuring.host import messages
 from hausp_bench.measuring.host.client import Host
 from hausp_bench.measuring.host.messages import Exit, Job
 from hausp_bench.measuring.machine import describe_machine
+from hausp_bench.measuring.memory_warming import MemoryWarmer
 from hausp_bench.measuring.plan import Plan, Task
 from hausp_bench.study.metrics import METRICS
 from hausp_bench.study.miners import MinerConfig
@@ -78,7 +79,7 @@ class Runner:
     def __init__(self, plan: Plan, side: Side | None = None) -> None:
         self._plan, self._side = plan, side or Side()
         self._hosts: dict[object, Host] = {}
-        self._collector = Collector()
+        self._collector, self._memory = Collector(), MemoryWarmer()
         self._warned: set[object] = set()
 
     def close(self) -> None:
@@ -88,12 +89,16 @@ class Runner:
     def _miner(self, task: Task) -> MinerConfig:
         return self._side.miners.get(task.point.miner) or self._plan.study.miner(task.point.miner)
 
+    def _is_trusted(self, task: Task) -> bool:
+        """Whether the miner is a built-in one of this very version, whose habits are known."""
+        return self._miner(task).built_in and not self._side.commit
+
     def first_timing(self, task: Task) -> Timing | None:
         """How to time the point, or None if only a run alone can tell."""
         miner = self._miner(task)
         if task.timing == Timing.ALONE or task.point.threads > 1 or not pacer.can_pace():
             return Timing.ALONE
-        if miner.built_in and not self._side.commit:
+        if self._is_trusted(task):
             return Timing.PACED
         # A command's own clock may be the wall's, which would count the pacer's time too.
         has_own_clock = miner.command and miner.clock == Clock.OWN
@@ -109,8 +114,12 @@ class Runner:
         if timing != Timing.PACED:
             return [runner._take_alone(task, watch_threads=timing is None) for runner in runners]
         jobs = dict(runner._prepare(task) for runner in runners)
-        stopped = {host: host.load(job) for host, job in jobs.items()}
+        stopped = {
+            host: host.load(job, trusted=runner._is_trusted(task))
+            for runner, (host, job) in zip(runners, jobs.items(), strict=True)
+        }
         going = [host for host in jobs if not stopped[host]]
+        self._memory.warm(task, runs=len(going))
         core, seconds = pacer.choose_core(), task.limits.seconds * pacer.STRETCH * len(runners)
         for host in going:
             host.send(jobs[host]._replace(core=core, watch_threads=True, seconds=seconds))
@@ -122,7 +131,9 @@ class Runner:
 
     def _take_alone(self, task: Task, *, watch_threads: bool) -> Taken:
         host, job = self._prepare(task)
-        ended = host.load(job) or host.run(job._replace(watch_threads=watch_threads))
+        if not (ended := host.load(job, trusted=self._is_trusted(task))):
+            self._memory.warm(task)
+            ended = host.run(job._replace(watch_threads=watch_threads))
         return self._finish(task, job, ended, pace=None)
 
     def _host(self, task: Task) -> Host:
@@ -185,6 +196,7 @@ class Runner:
         own_seconds = ended.cpu_seconds + ended.asleep_seconds
         if found.status == Status.OK:
             self._warn(point.miner, found.notes)
+            self._memory.note_peak(point, found.metrics["peak_mib"])
             if pace:
                 _take_out_waiting(found.metrics, ended)
             # The host may have allowed it more. What a command says of its own time is not judged.

@@ -86,19 +86,19 @@ class Host:
         shutil.rmtree(copy.parent, ignore_errors=True)
         return changed
 
-    def load(self, job: Job) -> Exit | None:
+    def load(self, job: Job, *, trusted: bool) -> Exit | None:
         """Get ready to start the job at once. Returns how that ended, if it was stopped.
 
-        A miner that fails its trial is loaded by each run itself.
+        A miner that is not trusted has a trial first. If it fails that, each run loads it itself.
         """
         if job.kind == "command" or job.target in self._loaded:
             return None
         started, trial = time.perf_counter(), Exit()
-        if job.target not in self._loadable:
+        if not trusted and job.target not in self._loadable:
             if (trial := self.run(job._replace(step="try"))).stopped:
                 return trial
             self._loadable[job.target] = not trial.code
-        if self._loadable[job.target]:
+        if trusted or self._loadable[job.target]:
             if (loading := self.run(job._replace(step="load"))).stopped:
                 return loading
             self._loading += time.perf_counter() - started - trial.seconds
