@@ -5,6 +5,7 @@ Each step imports what it needs itself, so that it starts quickly.
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -142,6 +143,7 @@ def main(rule: str, *arguments: str) -> int:
     except (HauspError, OSError) as error:
         sys.stdout.write(f"{ERROR}{error}\n")
         return 1
+    gc.freeze()  # Collecting all modules at the exit would take a fifth as long as importing them.
     return 0
 
 

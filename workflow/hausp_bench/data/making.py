@@ -13,7 +13,6 @@ import hausp
 from hausp import InputError
 from hausp.internal import Entries, arrays, entries_of, input_format, replacing, write_spmf
 from hausp_bench.data.generators.quest import quest
-from hausp_bench.data.generators.stand_ins import matching, structured
 from hausp_bench.data.prepared import Prepared, Source
 from hausp_bench.data.sequences import resized, with_utilities
 from hausp_bench.data.sources import Stamp, verify
@@ -143,6 +142,8 @@ def from_quest(recipe: Quest, utilities: Utilities | None, seed: int, target: Pa
 
 
 def from_stand_in(spec: StandIn, published: Statistics, target: Path) -> Made:
+    from hausp_bench.data.generators.stand_ins import matching, structured  # Slow to import.
+
     published = spec.like | published
     if spec.quest:
         origin = from_quest(spec.quest, spec.utilities, spec.seed, target).origin

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import hausp
 from hausp import InputError
-from hausp.internal import choose_sweep
 from hausp_bench.data import sources
 from hausp_bench.data.prepared import Prepared, Source
 from hausp_bench.data.sources import Request
@@ -69,6 +68,8 @@ def _statistics(database: hausp.Database, scale: int) -> dict[str, float]:
 
 
 def prepare(request: Request) -> Prepared:
+    from hausp.internal import choose_sweep
+
     name, dataset, target = request.name, request.dataset, data_file(request.name)
     PREPARED.mkdir(parents=True, exist_ok=True)
     made, remedy = _make(request), ""
@@ -90,5 +91,5 @@ def prepare(request: Request) -> Prepared:
     note_checksums([data_record(name), target])
     real = f"{name}: {len(database):,} sequences from {record.origin}"
     stand_in = f"STAND-IN: {name} is {_STAND_INS.get(record.source)}, not the real file"
-    print(stand_in if remedy else real, file=sys.stderr)
+    print(stand_in if remedy and not dataset.of else real, file=sys.stderr)
     return record

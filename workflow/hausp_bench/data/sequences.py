@@ -8,8 +8,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.random import RandomState
 from numpy.typing import NDArray
-from scipy.optimize import brentq
-from scipy.special import softmax
 
 from hausp.internal import Entries
 from hausp_bench.study.datasets import Utilities
@@ -47,6 +45,9 @@ def resized(entries: Entries, sequences: int, seed: int) -> Entries:
 
 def profit_chances(recipe: Utilities) -> Array:
     """Of the profits 1, 2, ...: a log-normal curve with a spread of 1, placed to give the mean."""
+    from scipy.optimize import brentq  # Slow to import, and real files and copies do without.
+    from scipy.special import softmax
+
     profits = np.arange(1, recipe.max_profit + 1)
     logs = np.log(profits - 0.5)
 

@@ -10,7 +10,7 @@ from contextlib import ExitStack, closing
 from functools import partial
 
 from hausp import InputError
-from hausp.internal import MINERS, PARAMETERS, compile_ahead
+from hausp.internal import MINERS, PARAMETERS
 from hausp_bench.data.prepare import prepare
 from hausp_bench.data.sources import request_datasets
 from hausp_bench.measuring.fingerprints import FileWatch
@@ -37,6 +37,8 @@ def _compile(points: Iterable[Point]) -> None:
         if point.miner in MINERS
     } - done
     if lacking:
+        from hausp.internal import compile_ahead
+
         compile_ahead(
             [miner for miner, has_gap in lacking if not has_gap],
             with_gaps=[miner for miner, has_gap in lacking if has_gap],

@@ -12,8 +12,6 @@ import math
 from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import NamedTuple, TypeAlias
 
-from scipy import special
-
 CONFIDENCE = 0.95
 #: With fewer rounds in common, two series are compared as if they had none.
 FEWEST_PAIRS = 3
@@ -49,7 +47,9 @@ class Mean(NamedTuple):
     def interval(self, confidence: float = CONFIDENCE) -> Estimate:
         if not self.freedom:
             return Estimate(self.value)
-        half = special.stdtrit(self.freedom, (1 + confidence) / 2) * math.sqrt(self.variance)
+        from scipy.special import stdtrit  # Slow to import, and most jobs need no interval.
+
+        half = stdtrit(self.freedom, (1 + confidence) / 2) * math.sqrt(self.variance)
         return Estimate(self.value, self.value - float(half), self.value + float(half))
 
     def p_above_zero(self) -> float:
@@ -58,7 +58,9 @@ class Mean(NamedTuple):
             return 1.0
         if self.variance < 1e-20:
             return 0.0 if self.value > 1e-9 else 1.0
-        return float(special.stdtr(self.freedom, -self.value / math.sqrt(self.variance)))
+        from scipy.special import stdtr
+
+        return float(stdtr(self.freedom, -self.value / math.sqrt(self.variance)))
 
 
 def trimmed_mean(values: Iterable[float]) -> Mean:
