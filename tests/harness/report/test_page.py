@@ -96,6 +96,11 @@ def test_a_lead_within_the_noise_is_not_a_win():
     assert "No miner is clearly fastest on A" in report([{}, {"miner": "hausp-pg"}], noise=0.2)
 
 
+def test_a_lead_in_single_runs_is_neither_a_win_nor_a_tie():
+    text = report([{}, {"miner": "hausp-pg", "seconds": 5}], repeats=1)
+    assert "Surplus is ahead, with too few repeats to be sure, on A" in text
+
+
 def test_a_wrong_miner_is_named_first_and_never_wins():
     points = [p | {"answer": "differs"} if p["miner"] == "mine" else p for p in THREE_MINERS]
     text = report([*points, {"xi": 0.005, "miner": "simehausm", "status": "timeout"}])

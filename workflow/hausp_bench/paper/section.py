@@ -185,13 +185,15 @@ def claims_table(judgements: Sequence[Judgement]) -> Table:
 
 
 def lost_table(audit: Audit) -> Table:
-    """People are shown only the databases on which something is lost."""
+    """People are shown only the databases on which something is lost, with one example."""
     title, cases = "Patterns that the printed formulas lose", (*audit.small, *audit.measured)
     header = ["Database", "The first lost", "Patterns", "Lost"]
     rows = [[c.subject, "; ".join(c.first), str(c.patterns), str(c.lost)] for c in cases]
-    losing = [row for row, case in zip(rows, cases, strict=True) if case.lost]
-    whole = sum(not case.lost for case in audit.measured)
-    note = f"Nothing is lost at {whole} of the {len(audit.measured)} points on the datasets."
+    losing = [
+        [c.subject, "".join(c.first[:1]), f"{c.patterns:,}", f"{c.lost:,}"] for c in cases if c.lost
+    ]
+    affected, points = sum(case.lost > 0 for case in audit.measured), len(audit.measured)
+    note = f"On the datasets, patterns are lost at {affected or 'none'} of the {points} points."
     return Table(title, header, rows, words=2, views=[Table(title, header, losing, 2, note)])
 
 

@@ -123,6 +123,14 @@ class Lead(NamedTuple):
     def decided(self) -> bool:
         return self.speedup.ratio.low > 1
 
+    @property
+    def finding(self) -> str:
+        if self.decided:
+            return f"{self.first.label} is fastest"
+        if self.speedup.ratio.value > 1 and not (self.speedup.ratio.bounded or self.speedup.bound):
+            return f"{self.first.label} is ahead, with too few repeats to be sure,"
+        return "No miner is clearly fastest"
+
 
 def _leads(grid: Grid) -> Iterator[Lead]:
     for dataset, settings in _by_dataset(grid):
@@ -146,10 +154,9 @@ def fastest(grid: Grid) -> Fastest | None:
         return None
     datasets: dict[str, list[str]] = {}
     for lead in every:
-        who = f"{lead.first.label} is fastest" if lead.decided else "No miner is clearly fastest"
-        datasets.setdefault(who, []).append(lead.dataset)
+        datasets.setdefault(lead.finding, []).append(lead.dataset)
     if len(datasets) == 1 < len(every) and every[0].decided:
-        datasets = {who: ["every dataset"]}
+        datasets = {every[0].finding: ["every dataset"]}
     headline = ". ".join(f"{who} on {', '.join(where)}" for who, where in datasets.items())
     rows = [
         [
