@@ -3,16 +3,13 @@
 version: 2
 title: A replication of the HAUSP-PG paper's experiments
 
-# A point is repeated until its time is known to 3%, or it has had 3 runs and 10 seconds.
-repeats: {min: 3, max: 60, precision: 3%, seconds: 10}
+# A point is repeated until its time is known to 3%, or it has had 3 runs and 20 seconds.
+repeats: {min: 3, max: 60, precision: 3%, seconds: 20}
 limits: # for one run; one that hits a limit is marked in the figures
   seconds: 30
   memory_mib: 4096
   output_mib: 100
 allow_stand_ins: true # false: a dataset that cannot be had is an error
-skip_xi: # four of the six thresholds, where runs are long and the curves nearly flat
-  Syn160K: [0.095%, 0.105%]
-  Syn240K: [0.095%, 0.105%]
 
 # Each experiment is datasets x miners x thresholds. A run that two of them share is made once.
 # The first four are the paper's, and the report's verdicts read them by name. They run its
