@@ -53,7 +53,7 @@ STAND_IN = {
 def write_config(datasets, measured=("surplus",), **top):
     """A `config.yaml` in the current folder, with one experiment on all the datasets."""
     experiments = {"all": {"datasets": list(datasets), "miners": list(measured)}}
-    config = {"repeats": 1, "datasets": datasets, "experiments": experiments} | top
+    config = {"repeats": 1, "passes": 1, "datasets": datasets, "experiments": experiments} | top
     Path("config.yaml").write_text(yaml.safe_dump(config))
 
 

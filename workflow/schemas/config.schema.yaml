@@ -251,6 +251,13 @@ $defs:
         - type: 'null'
         default: null
         description: In place of the study's `timing`.
+      count_instructions:
+        anyOf:
+        - type: boolean
+        - type: 'null'
+        default: null
+        description: In place of the study's `count_instructions`.
+        title: Count Instructions
       skip_in:
         default: []
         description: Presets that leave this experiment out, unless `only` names it.
@@ -358,6 +365,17 @@ $defs:
         default: null
         description: A shell command that builds the miner, run before anything is measured.
         title: Build
+      code:
+        anyOf:
+        - items:
+            minLength: 1
+            type: string
+          minItems: 1
+          type: array
+        - type: 'null'
+        default: null
+        description: Globs of the miner's own files. Without it, its code is the study's whole folder.
+        title: Code
       watch:
         default: []
         description: Globs of further files whose change makes the miner's results stale.
@@ -809,6 +827,18 @@ properties:
       precision: 0.03
       seconds: 10.0
     description: 'How many times each point is measured: a whole number (3 if not given), or these keys.'
+  passes:
+    default: 3
+    description: A point's runs are spread over so many passes. With 1, its bars hold for one moment only.
+    maximum: 20
+    minimum: 1
+    title: Passes
+    type: integer
+  count_instructions:
+    default: false
+    description: With `true`, each point gets two more runs under valgrind, for the metric `instructions`.
+    title: Count Instructions
+    type: boolean
   timing:
     $ref: '#/$defs/Timing'
     default: paced

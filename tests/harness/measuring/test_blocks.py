@@ -9,7 +9,7 @@ from hausp_bench.measuring.blocks import record_block
 from hausp_bench.measuring.plan import Setup, blocks_of, tasks_on
 from hausp_bench.measuring.progress import Launch
 from hausp_bench.measuring.records import BlockRuns, Records, Remeasure
-from hausp_bench.stats.samples import by_point
+from hausp_bench.stats.samples import samples_of
 from hausp_bench.study.load import load_study
 from hausp_bench.study.paths import Outputs, data_file
 from hausp_bench.study.runs import Run
@@ -135,4 +135,4 @@ def test_a_point_has_one_time_in_every_table_that_has_it(folder):
 
     first, slow, fast = block("a", 100), block("b", 50), block("c", 200)
     for table in (slow, slow + fast, first + slow + fast):
-        assert {sample.median("seconds") for sample in by_point(table).values()} == {1}
+        assert {sample.median("seconds") for sample in samples_of(table)} == {1}

@@ -6,7 +6,14 @@ import os
 import psutil
 import pytest
 
-from hausp_bench.measuring.machine import cgroup_limits, describe_machine, is_named, name_processor
+from hausp_bench.measuring.machine import (
+    cgroup_limits,
+    describe_machine,
+    is_named,
+    name_processor,
+    usable_cores,
+)
+from samples import made_up_runs
 
 
 def test_processors_without_a_model_name_are_told_apart():
@@ -46,10 +53,24 @@ def test_a_containers_quotas_are_found(tmp_path, save, membership, files, limits
 
 
 @pytest.mark.skipif(psutil.cpu_count() == 1, reason="needs a second core")
-def test_a_machine_has_only_the_cores_that_may_be_used():
-    allowed = os.sched_getaffinity(0)
+def test_a_part_of_a_machine_is_the_same_machine_with_fewer_cores():
+    allowed, whole = os.sched_getaffinity(0), describe_machine.__wrapped__()
     os.sched_setaffinity(0, {min(allowed)})
     try:
-        assert f", 1 of {psutil.cpu_count()} cores, " in describe_machine.__wrapped__()
+        assert (describe_machine.__wrapped__(), usable_cores()) == (whole, 1)
     finally:
         os.sched_setaffinity(0, allowed)
+
+
+@pytest.mark.parametrize(
+    ("stored", "cores"),
+    [
+        ("64 cores, 23 GiB", 64),
+        ("2 of 64 cores, 23 GiB", 2),
+        ("0.5 of 64 cores, 1.5 of 23 GiB", 0.5),
+    ],
+)
+def test_an_earlier_format_has_its_cores_taken_out_of_its_machine(stored, cores):
+    [run] = made_up_runs([{"machine": f"Xeon, {stored}, Linux", "format": 3}], repeats=1)
+    for each in (run.migrated(), run.migrated().migrated()):
+        assert (each.machine, each.cores) == ("Xeon, 64 cores, 23 GiB, Linux", cores)

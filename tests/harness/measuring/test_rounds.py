@@ -8,7 +8,7 @@ from hausp_bench.measuring.plan import Task
 from hausp_bench.measuring.progress import OtherBlocks, seconds_left
 from hausp_bench.measuring.rounds import ATTEMPTS, PointRuns, measure_block
 from hausp_bench.measuring.runner import Taken
-from hausp_bench.stats.samples import by_point, in_turns, ratio
+from hausp_bench.stats.samples import in_turns, ratio, samples_of
 from hausp_bench.study.experiments import Limits, Repeats
 from hausp_bench.study.points import Point
 from hausp_bench.study.runs import Run, Timing
@@ -44,7 +44,7 @@ def track(miner, seconds=0.1, noise=0.0, repeats=None, calls=None, **columns):
 
 def measured(*tracks):
     list(measure_block(tracks))
-    return list(by_point(run for each in tracks for run in each.runs).values())
+    return samples_of(run for each in tracks for run in each.runs)
 
 
 def test_a_whole_number_is_that_many_runs_in_shuffled_rounds():

@@ -28,7 +28,7 @@ from hausp_bench.paper.experiments import (
 )
 from hausp_bench.paper.section import section
 from hausp_bench.paper.verdicts import headline, judge, judge_all, judge_theorems, rulings
-from hausp_bench.stats.samples import by_point, exponent
+from hausp_bench.stats.samples import exponent, samples_of
 from hausp_bench.study.load import load_study
 from hausp_bench.study.paths import data_file
 from samples import ROOT, made_up_runs, run
@@ -349,7 +349,7 @@ def test_equal_miners_are_seldom_refuted_by_one_point_among_many():
     runs = in_rounds([{"dataset": d, "miner": m, "xi": n / 100} for d, m, n in points], 5, 0)
     refuted = uncorrected = 0
     for _ in range(trials):
-        samples = by_point(r.but(seconds=rng.lognormal(0, 0.1)) for r in runs).values()
+        samples = samples_of(r.but(seconds=rng.lognormal(0, 0.1)) for r in runs)
         ruling, _on_sign = rulings(CLAIMS[3], samples)
         refuted += ruling.decision == Decision.FAILS
         uncorrected += any(
@@ -365,8 +365,8 @@ def test_an_exponents_interval_allows_for_drift_between_sizes():
     runs = in_rounds([{"dataset": str(n), "sequences": n, "seconds": n} for n in sizes], 10)
     for _ in range(trials):
         drift = dict(zip(sizes, rng.lognormal(0, 0.1, len(sizes)), strict=True))
-        samples = by_point(r.but(seconds=r.seconds * drift[r.sequences]) for r in runs)
-        _, low, high = exponent(list(samples.values()), "seconds")
+        samples = samples_of(r.but(seconds=r.seconds * drift[r.sequences]) for r in runs)
+        _, low, high = exponent(samples, "seconds")
         covered += low <= 1 <= high
     assert 0.88 * trials <= covered < trials
 

@@ -6,7 +6,7 @@ import statistics
 
 import pytest
 
-from hausp_bench.stats.samples import by_point, in_turns, ratio
+from hausp_bench.stats.samples import in_turns, ratio, samples_of
 from hausp_bench.study.metrics import Formula
 from samples import made_up_runs
 
@@ -28,7 +28,7 @@ def runs_at(speeds, seconds=1.0, rounds="r", *, paced=True, **columns):
 
 
 def samples(*points):
-    return list(by_point(run for runs in points for run in runs).values())
+    return samples_of(run for runs in points for run in runs)
 
 
 SLOW, USUAL, FAST = [0.5, 0.6, 0.7], [1, 1, 1], [1.2, 1.3, 1.4]
@@ -89,5 +89,5 @@ def test_one_wild_run_among_eight_does_not_move_the_value():
 
 def test_a_derived_metric_is_made_of_corrected_times():
     derived = {"rate": Formula.parse("candidates / seconds"), "half": Formula.parse("rate / 2")}
-    [sample] = by_point(runs_at([0.5, 1, 2], 4), derived).values()
+    [sample] = samples_of(runs_at([0.5, 1, 2], 4), derived)
     assert sample.values("half") == pytest.approx([12.5] * 3)

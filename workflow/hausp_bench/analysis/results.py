@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from hausp_bench.data.prepared import Prepared
-from hausp_bench.stats.samples import Sample, by_point
+from hausp_bench.stats.samples import Sample, pooled, samples_of
 from hausp_bench.study.config import Study
 from hausp_bench.study.miners import BUILT_IN
 from hausp_bench.study.runs import Answer, Run, Status
@@ -27,13 +27,13 @@ class Results:
         self, study: Study, runs: Iterable[Run], data: Mapping[str, Prepared] | None = None
     ) -> None:
         self.study = study
-        self.samples = list(by_point(runs, study.metrics).values())
+        self.samples = samples_of(runs, study.metrics)
         #: The datasets' own records. A table that is drawn elsewhere comes without them.
         self.data = data or {}
 
     def of_experiment(self, name: str) -> list[Sample]:
         key = slug(name)
-        return [sample for sample in self.samples if key in sample.first.experiments.split()]
+        return pooled([s for s in self.samples if key in s.first.experiments.split()])
 
     def problems(self) -> list[str]:
         """What makes the study a failure: a crash, or an exact miner with another answer."""
@@ -43,7 +43,8 @@ class Results:
             if sample.failure == Status.CRASH:
                 lines.append(f"{sample.point}: crashed ({sample.runs[-1].detail})")
             elif sample.answer == Answer.DIFFERS and (miner is None or miner.exact):
-                run = next(run for run in sample.runs if run.answer == Answer.DIFFERS)
+                runs = (*sample.runs, *sample.untimed)
+                run = next(run for run in runs if run.answer == Answer.DIFFERS)
                 why = run.detail or f"{run.patterns or 0:,} patterns, not the exact answer"
                 lines.append(f"{sample.point}: WRONG; {why}")
         return lines

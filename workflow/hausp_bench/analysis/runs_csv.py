@@ -95,7 +95,7 @@ def _run(header: Sequence[str], cells: Sequence[str], decimal_comma: bool) -> Ru
     if row.get("pairing") and not row.get("round"):  # Format 1 paired its rows by their repeat.
         given["round"] = f"{row['pairing']}-{row['repeat']}"
     try:
-        run = Run.model_validate(given)
+        run = Run.model_validate(given).migrated()
     except ValidationError as error:
         raise InputError(one_line(error, Run)) from None
     run.model_fields_set.clear()  # Nothing asks which cells were filled, and that is half its size.

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 
 from hausp import InputError
+from hausp_bench.study.checksums import checksums
 from hausp_bench.study.config import Study
 from hausp_bench.study.datasets import Dataset, File
 from hausp_bench.study.fields import AUTO, Model
@@ -95,8 +96,7 @@ def how_to_get(spec: File) -> str:
 
 class Stamp(Model):
     path: Path
-    size: int
-    changed: int
+    sha256: str
 
 
 class Request(Model):
@@ -120,7 +120,7 @@ class Request(Model):
 def _stamp(path: Path | None) -> Stamp | None:
     if path is None:
         return None
-    return Stamp(path=path, size=path.stat().st_size, changed=path.stat().st_mtime_ns)
+    return Stamp(path=path, sha256=checksums().of(path))
 
 
 def _prices(spec: File) -> Stamp | None:

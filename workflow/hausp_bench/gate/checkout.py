@@ -7,36 +7,28 @@ from __future__ import annotations
 
 import os
 import shutil
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 from hausp import InputError
+from hausp_bench.study.git import git
 
 _SUBMODULE_MODE = "160000"
 
 
-def _git(folder: Path, *arguments: str, **env: str) -> str:
-    command = ["git", "-C", str(folder), *arguments]
-    done = subprocess.run(command, capture_output=True, env=os.environ | env, check=False)
-    if done.returncode:
-        raise InputError(os.fsdecode(done.stderr).strip().removeprefix("fatal: ").split("\n")[0])
-    return os.fsdecode(done.stdout).removesuffix("\n")
-
-
 def repository_top() -> Path:
-    return Path(_git(Path(), "rev-parse", "--show-toplevel"))
+    return Path(git(Path(), "rev-parse", "--show-toplevel"))
 
 
 def _git_folder(working_tree: Path) -> Path:
-    return Path(_git(working_tree, "rev-parse", "--absolute-git-dir"))
+    return Path(git(working_tree, "rev-parse", "--absolute-git-dir"))
 
 
 def _submodule_store(store: Path, folder: Path, path: str, in_place: Path) -> Path | None:
     """Where a submodule's commits are. One that was moved or removed since is found by its name."""
     if (folder / ".gitmodules").is_file():
-        for entry in _git(folder, "config", "-z", "--file=.gitmodules", "--list").split("\0"):
+        for entry in git(folder, "config", "-z", "--file=.gitmodules", "--list").split("\0"):
             key, _, value = entry.partition("\n")
             kept = store / "modules" / key.removeprefix("submodule.").removesuffix(".path")
             if key.endswith(".path") and value == path and kept.is_dir():
@@ -56,9 +48,9 @@ def _write_commit(store: Path, commit: str, folder: Path, in_place: Path) -> Non
             "GIT_WORK_TREE": str(folder),
             "GIT_INDEX_FILE": str(Path(scratch, "index")),
         }
-        _git(folder, "-c", f"core.hooksPath={scratch}", "read-tree", commit, **env)
-        _git(folder, "checkout-index", "--all", **env)
-        entries = _git(folder, "ls-files", "-z", "--stage", **env).split("\0")
+        git(folder, "-c", f"core.hooksPath={scratch}", "read-tree", commit, **env)
+        git(folder, "checkout-index", "--all", **env)
+        entries = git(folder, "ls-files", "-z", "--stage", **env).split("\0")
     for about, _, path in (entry.partition("\t") for entry in entries):
         if not about.startswith(_SUBMODULE_MODE):
             continue
@@ -74,7 +66,7 @@ def _write_commit(store: Path, commit: str, folder: Path, in_place: Path) -> Non
 def _copy_working_tree(top: Path, folder: Path) -> None:
     """All that git does not ignore."""
     folder.mkdir(parents=True, exist_ok=True)
-    names = _git(top, "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0")
+    names = git(top, "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0")
     for name in sorted(set(names) - {""}):
         source, copy = top / name, folder / name
         if any((folder / parent).is_symlink() for parent in Path(name).parents[:-1]):
@@ -99,12 +91,12 @@ def check_out(top: Path, revision: str | None, folder: Path) -> str:
     name = revision or "HEAD"
     try:
         verify = ("rev-parse", "--verify", "--short=12", "--end-of-options")
-        commit = _git(top, *verify, f"{name}^{{commit}}")
+        commit = git(top, *verify, f"{name}^{{commit}}")
         if revision:
             _write_commit(_git_folder(top), commit, folder, top)
         else:
             _copy_working_tree(top, folder)
-            if _git(top, "--no-optional-locks", "status", "--porcelain"):
+            if git(top, "status", "--porcelain"):
                 commit += "-modified"
     except InputError as error:
         raise InputError(f"cannot get revision {name!r}: {error}") from None

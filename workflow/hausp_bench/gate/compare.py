@@ -21,7 +21,7 @@ from hausp_bench.stats.estimates import (
     significant,
     trimmed_mean,
 )
-from hausp_bench.stats.samples import Sample, by_point, in_turns, log_ratio, usual_paces
+from hausp_bench.stats.samples import Sample, in_turns, log_ratio, samples_of, usual_paces
 from hausp_bench.study.metrics import METRICS, SECONDS, Formula, Metric, metric_named
 from hausp_bench.study.runs import Answer, Run, Status
 from hausp_bench.tables.formats import (
@@ -258,7 +258,7 @@ def compare(
 ) -> Comparison:
     """Raises `InputError` if the tables have nothing to compare."""
     paces = usual_paces([*base, *new])
-    before, after = by_point(base, derived, paces), by_point(new, derived, paces)
+    before, after = ({s.point: s for s in samples_of(runs, derived, paces)} for runs in (base, new))
     shared = [(sample, after[point]) for point, sample in before.items() if point in after]
     pairs = [
         (a, b)

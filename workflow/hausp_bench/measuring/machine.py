@@ -17,9 +17,9 @@ import psutil
 
 from hausp import __version__
 from hausp.internal import available_cores
+from hausp_bench.study.git import UNKNOWN_COMMIT, describe_commit
 from hausp_bench.study.paths import PROJECT
 
-_CODE = ("miners", "workflow", "Snakefile")
 _NAMING_KEYS = (("CPU implementer", "CPU part", "CPU variant"), ("model name",), ("cpu", "uarch"))
 _ARCHITECTURE = re.compile(r"unnamed |(aarch64|arm\w*|x86_64|amd64|i\d86|ppc\w*|riscv\w*|s390x?),")
 
@@ -75,13 +75,9 @@ def own_limits() -> CgroupLimits:
     return cgroup_limits(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"))
 
 
-def _part_of(usable: float, whole: int) -> str:
-    return f"{usable:g} of {whole}" if usable < whole else str(whole)
-
-
 @cache
 def describe_machine() -> str:
-    """With the part of it that `taskset`, a container or a scheduler leaves to this process."""
+    """The whole of it, whatever part a scheduler has given to this process."""
     processor = ""
     with suppress(OSError, subprocess.CalledProcessError):
         if platform.system() == "Darwin":
@@ -91,32 +87,30 @@ def describe_machine() -> str:
             processor = name_processor(Path("/proc/cpuinfo").read_text())
     processor = processor or f"unnamed {platform.machine()}"
     cores, memory = psutil.cpu_count() or 1, psutil.virtual_memory().total
-    limits = own_limits()
-    usable_cores = min(available_cores(), round(limits.cores, 2))
-    usable_gib = round(limits.memory_bytes / 2**30, 1) if limits.memory_bytes < memory else math.inf
-    return (
-        f"{processor}, {_part_of(usable_cores, cores)} cores, "
-        f"{_part_of(usable_gib, round(memory / 2**30))} GiB, {platform.system()}"
-    )
+    return f"{processor}, {cores} cores, {round(memory / 2**30)} GiB, {platform.system()}"
 
 
-def describe_versions() -> str:
-    packages = [f"{name} {metadata.version(name)}" for name in ("numba", "numpy")]
-    return ", ".join([f"hausp {__version__}", f"Python {platform.python_version()}", *packages])
+def usable_cores() -> float:
+    """What `taskset`, a container or a scheduler leaves to this process."""
+    return min(available_cores(), max(0.01, round(own_limits().cores, 2)))
 
 
-def git(*arguments: str, folder: Path = PROJECT) -> str:
-    command = ["git", "-C", str(folder), *arguments]
-    return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+def describe_packages() -> str:
+    """Those that a built-in miner's runs depend on."""
+    packages = [f"{name} {metadata.version(name)}" for name in ("numba", "llvmlite", "numpy")]
+    return ", ".join([f"Python {platform.python_version()}", *packages])
 
 
-def describe_commit() -> str:
-    """The commit of a checkout, or the one that pip installed from."""
-    with suppress(OSError, subprocess.CalledProcessError):
-        if (PROJECT / ".git").exists():
-            modified = git("status", "--porcelain", "--", *_CODE)
-            return git("rev-parse", "--short=12", "HEAD") + ("-modified" if modified else "")
+def _own_commit() -> str:
+    """That of hausp's checkout, or the one that pip installed from."""
+    if (PROJECT / ".git").exists():
+        return describe_commit(PROJECT, "miners", "workflow", "Snakefile")
     with suppress(KeyError, metadata.PackageNotFoundError):
         origin = json.loads(metadata.distribution("hausp").read_text("direct_url.json") or "{}")
         return str(origin["vcs_info"]["commit_id"][:12])
-    return "unknown"
+    return UNKNOWN_COMMIT
+
+
+def describe_release() -> str:
+    commit = _own_commit()
+    return f"hausp {__version__}" + (f" ({commit})" if commit != UNKNOWN_COMMIT else "")

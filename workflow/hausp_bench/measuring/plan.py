@@ -5,17 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
+from pathlib import Path
 from typing import Self
 
 from hausp.internal import DEFAULT_MINER, MINERS, PARAMETERS
 from hausp_bench.data.prepared import Prepared
 from hausp_bench.measuring.fingerprints import Code, code_of_miners, keywords_of
-from hausp_bench.measuring.machine import describe_commit, describe_versions
+from hausp_bench.measuring.machine import describe_packages, describe_release
 from hausp_bench.measuring.pacer import can_pace
 from hausp_bench.study.config import Study
 from hausp_bench.study.design import DataFacts, points_of
 from hausp_bench.study.experiments import Limits, Repeats, SweepValue
 from hausp_bench.study.fields import Model
+from hausp_bench.study.git import describe_commit
 from hausp_bench.study.paths import data_record
 from hausp_bench.study.points import MIN_UTILITY, Point
 from hausp_bench.study.runs import Timing
@@ -25,7 +27,7 @@ from hausp_bench.study.storage import fingerprint, slug
 _REFEREES = {"average": DEFAULT_MINER, "total": "husp-sp"}
 _ONCE = Repeats(min=1, max=1)
 _LONGEST_NAME = 80
-_installed_versions = cache(describe_versions)
+_installed_versions = cache(describe_packages)
 
 
 class Task(Model):
@@ -61,11 +63,15 @@ class Setup(Model):
 
     study: Study
     code: dict[str, Code]
+    #: The study's.
     commit: str
+    #: hausp's version and commit.
+    release: str
 
     @staticmethod
     def of(study: Study) -> Setup:
-        return Setup(study=study, code=code_of_miners(study), commit=describe_commit())
+        code, commit = code_of_miners(study), describe_commit(Path())
+        return Setup(study=study, code=code, commit=commit, release=describe_release())
 
     def version_of(self, miner: str) -> str:
         """The installed packages are those of this process, which may be a conda environment's."""
@@ -94,7 +100,8 @@ class Plan(Setup):
             for name, prepared in data.items()
             for task in tasks_on(setup.study, name, prepared)
         )
-        return cls(**dict(setup), data=data, tasks=tuple(tasks), versions=_installed_versions())
+        versions = f"{setup.release}, {_installed_versions()}"
+        return cls(**dict(setup), data=data, tasks=tuple(tasks), versions=versions)
 
     def blocks(self) -> dict[str, list[Task]]:
         return blocks_of(self.study, self.tasks)

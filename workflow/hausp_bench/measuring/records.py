@@ -32,7 +32,7 @@ def read_records(path: Path) -> list[Run]:
             if record["format"] > FORMAT:
                 raise InputError(f"{path} has format {record['format']}; upgrade hausp")
             if record["status"] != "skipped":  # Format 1's mark for a repeat that was not made.
-                runs.append(Run.model_validate(record))
+                runs.append(Run.model_validate(record).migrated())
     except InputError:
         raise
     except (ValueError, KeyError, TypeError):

@@ -20,7 +20,7 @@ from hausp_bench.measuring.command_miners import fill_template, shell_warning
 from hausp_bench.measuring.host import messages
 from hausp_bench.measuring.host.client import Host
 from hausp_bench.measuring.host.messages import Exit, Job
-from hausp_bench.measuring.machine import describe_machine
+from hausp_bench.measuring.machine import describe_machine, usable_cores
 from hausp_bench.measuring.memory_warming import MemoryWarmer
 from hausp_bench.measuring.plan import Plan, Task
 from hausp_bench.study.metrics import METRICS
@@ -228,6 +228,7 @@ class Runner:
             limit_output_mib=task.limits.output_mib,
             data_sha256=plan.data[point.dataset].sha256,
             machine=describe_machine(),
+            cores=usable_cores(),
             versions=plan.versions,
             commit=self._side.commit or plan.commit,
             finished=datetime.now(UTC).isoformat(timespec="seconds"),

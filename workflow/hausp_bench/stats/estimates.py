@@ -9,6 +9,7 @@ Yuen). Fewer than eight runs are all kept: what trimming left of them would say 
 from __future__ import annotations
 
 import math
+import statistics
 from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import NamedTuple, TypeAlias
 
@@ -18,6 +19,8 @@ FEWEST_PAIRS = 3
 
 #: The logarithms of one point's values, by the round that each was measured in.
 Series: TypeAlias = Mapping[str, float]
+#: The mean of those logarithms in each pass, by its number.
+ByPass: TypeAlias = Mapping[int, float]
 
 
 class Estimate(NamedTuple):
@@ -43,8 +46,24 @@ class Mean(NamedTuple):
     #: The square of its standard error, and its degrees of freedom.
     variance: float = math.inf
     freedom: float = 0
+    #: Its value in each pass, if its variance is one that was pooled over many points.
+    passes: ByPass | None = None
+
+    def _with_own_scatter(self) -> Mean:
+        """Adds whatever its own passes scatter by beyond the pool's.
+
+        That is the noise of an unusually noisy point, or what a sum's terms have in common.
+        """
+        means = list((self.passes or {}).values())
+        own = statistics.variance(means) / len(means) if len(means) > 1 else 0
+        if own <= self.variance * (1 + 1e-9):
+            return self._replace(passes=None)
+        spread = self.variance**2 / self.freedom + (own - self.variance) ** 2 / (len(means) - 1)
+        return Mean(self.value, own, own**2 / spread)
 
     def interval(self, confidence: float = CONFIDENCE) -> Estimate:
+        if self.passes:
+            return self._with_own_scatter().interval(confidence)
         if not self.freedom:
             return Estimate(self.value)
         from scipy.special import stdtrit  # Slow to import, and most jobs need no interval.
@@ -54,6 +73,8 @@ class Mean(NamedTuple):
 
     def p_above_zero(self) -> float:
         """The one-sided p-value."""
+        if self.passes:
+            return self._with_own_scatter().p_above_zero()
         if not self.freedom:
             return 1.0
         if self.variance < 1e-20:
@@ -68,7 +89,7 @@ def trimmed_mean(values: Iterable[float]) -> Mean:
     cut = max(0, len(ordered) - 3) // 5
     kept = ordered[cut : len(ordered) - cut]
     if len(kept) < 2:
-        return Mean(*kept)
+        return Mean(kept[0]) if kept else Mean()
     winsorized = kept + [kept[0], kept[-1]] * cut
     centre = math.fsum(winsorized) / len(winsorized)
     squares = math.fsum((value - centre) ** 2 for value in winsorized)
@@ -85,7 +106,12 @@ def weighted_sum(means: Sequence[Mean], weights: Iterable[float]) -> Mean:
         return Mean(value)
     parts = [(weight**2 * mean.variance, mean.freedom) for weight, mean in terms]
     variance, spread = sum(v for v, _ in parts), sum(v**2 / freedom for v, freedom in parts)
-    return Mean(value, variance, variance**2 / spread if spread else math.inf)
+    passes = [mean.passes or {} for mean in means]
+    by_pass = {
+        number: sum(weight * own[number] for (weight, _), own in zip(terms, passes, strict=True))
+        for number in set(passes[0]).intersection(*passes)
+    }
+    return Mean(value, variance, variance**2 / spread if spread else math.inf, by_pass or None)
 
 
 def average(means: Sequence[Mean]) -> Mean:

@@ -1,4 +1,4 @@
-"""All the runs of one point, and what can be estimated from them.
+"""The runs of one point under one set of conditions, and what can be estimated from them.
 
 A paced run's times are stored raw. Here they become seconds of its machine at its usual speed: the
 raw time, times the run's pace, over the usual pace: the study's, or else the table's median.
@@ -10,12 +10,15 @@ import math
 import statistics
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
+from itertools import pairwise
 from typing import TypeAlias, TypeVar, cast
 
 from hausp_bench.stats.estimates import (
     CONFIDENCE,
+    FEWEST_PAIRS,
+    ByPass,
     Estimate,
     Mean,
     Series,
@@ -26,10 +29,11 @@ from hausp_bench.stats.estimates import (
     slope,
     trimmed_mean,
 )
+from hausp_bench.stats.passes import Scatter, mean_of_passes, pass_means, pooled_scatter
 from hausp_bench.stats.stopping import after_stopping
-from hausp_bench.study.metrics import SECONDS, Formula, metric_named
+from hausp_bench.study.metrics import COUNTS_AGREE, INSTRUCTIONS, SECONDS, Formula, metric_named
 from hausp_bench.study.points import Point
-from hausp_bench.study.runs import STAND_IN, Answer, Run, Status
+from hausp_bench.study.runs import STAND_IN, Answer, Conditions, Instrument, Run, Status
 
 #: Of data, for an estimate of growth.
 FEWEST_SIZES = 3
@@ -62,11 +66,16 @@ def _remembered(method: Callable[[Sample, str], T]) -> Callable[[Sample, str], T
 
 @dataclass(frozen=True)
 class Sample:
+    #: The timed ones.
     runs: tuple[Run, ...]
     #: Without them, its times are raw.
     paces: UsualPaces = field(default_factory=dict)
     #: The metrics that the config derives from others.
     derived: Mapping[str, Formula] = field(default_factory=dict)
+    #: Those that counted instructions, and discarded ones. Their answers count like any other's.
+    untimed: tuple[Run, ...] = ()
+    #: The points whose scatter between passes sets this one's intervals.
+    pool: Pool | None = field(default=None, compare=False, repr=False)
     memory: dict[object, object] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
@@ -74,7 +83,11 @@ class Sample:
     @property
     def first(self) -> Run:
         """For what all the runs share, such as `provenance` and `sequences`."""
-        return self.runs[0]
+        return (self.runs or self.untimed)[0]
+
+    @property
+    def conditions(self) -> Conditions:
+        return self.first.conditions
 
     @cached_property
     def point(self) -> Point:
@@ -91,7 +104,7 @@ class Sample:
 
     @cached_property
     def answer(self) -> Answer:
-        seen = {run.answer for run in self.runs}
+        seen = {run.answer for run in (*self.runs, *self.untimed)}
         return next(a for a in (Answer.DIFFERS, Answer.AGREES, Answer.UNCHECKED) if a in seen)
 
     @cached_property
@@ -110,6 +123,27 @@ class Sample:
         return sum(run.disturbed for run in self.runs)
 
     @cached_property
+    def spans_passes(self) -> bool:
+        """Whether its intervals hold when the study is run again, and not for one moment only."""
+        runs = self.finished
+        return len(runs) >= FEWEST_PAIRS and len({run.pass_number for run in runs}) > 1
+
+    @cached_property
+    def counted(self) -> list[Run]:
+        return [run for run in self.untimed if run.instrument == Instrument.VALGRIND]
+
+    @cached_property
+    def count_problem(self) -> str:
+        """Why its count of instructions cannot be judged, if it was counted and cannot be."""
+        for run in self.counted:
+            if run.status != Status.OK or INSTRUCTIONS.name not in run.extracted:
+                return f"valgrind could not count it ({run.detail or run.status})"
+        counts = [run.extracted[INSTRUCTIONS.name] for run in self.counted]
+        if counts and max(counts) > min(counts) * (1 + COUNTS_AGREE):
+            return f"its counts of instructions are {max(counts) / min(counts) - 1:.2%} apart"
+        return "it was counted only once" if len(counts) == 1 else ""
+
+    @cached_property
     def imprecise(self) -> bool:
         """Whether its time missed the precision that was asked for."""
         wanted = self.first.precision
@@ -117,7 +151,7 @@ class Sample:
 
     @cached_property
     def raw(self) -> Sample:
-        return Sample(self.runs, {}, self.derived) if self.paces else self
+        return replace(self, paces={}, pool=self.pool and self.pool.raw) if self.paces else self
 
     def _value(self, run: Run, metric: str) -> float | None:
         if metric in self.derived:
@@ -130,11 +164,17 @@ class Sample:
     @_remembered
     def _by_round(self, metric: str) -> list[tuple[str, float]]:
         """A run from before rounds were recorded has one to itself."""
-        return [
-            (run.round or str(id(run)), value)
-            for run in self.finished
-            if (value := self._value(run, metric)) is not None
-        ]
+        counted = [run for run in self.counted if run.status == Status.OK]
+        for runs in (self.finished, counted):
+            values = [(run.round or str(id(run)), self._value(run, metric)) for run in runs]
+            if known := [(name, value) for name, value in values if value is not None]:
+                return known
+        return []
+
+    def by_pass(self, logs: Series) -> ByPass:
+        """The means of these values, which are by round. Empty unless it spans passes."""
+        runs = self.finished if self.spans_passes else ()
+        return pass_means((run.pass_number, logs[run.round]) for run in runs if run.round in logs)
 
     @_remembered
     def values(self, metric: str) -> list[float]:
@@ -155,6 +195,8 @@ class Sample:
     @_remembered
     def mean_log(self, metric: str) -> Mean:
         logs = self.logs(metric)
+        if len(means := self.by_pass(logs)) > 1:
+            return mean_of_passes(means, (self.pool or Pool([])).scatter(metric))
         return after_stopping(trimmed_mean(logs.values()), len(logs), self.stopped_at(metric))
 
     def typical(self, metric: str, confidence: float = CONFIDENCE) -> Estimate:
@@ -167,17 +209,89 @@ class Sample:
         return self.mean_log(metric).interval(confidence).exp()
 
 
-def by_point(
+@dataclass
+class Pool:
+    """Points of one experiment on one machine, timed in one way."""
+
+    samples: Sequence[Sample]
+    _known: dict[object, Scatter] = field(default_factory=dict)
+
+    @cached_property
+    def raw(self) -> Pool:
+        return Pool([sample.raw for sample in self.samples])
+
+    def scatter(self, metric: str) -> Scatter:
+        if metric not in self._known:
+            self._known[metric] = pooled_scatter(s.by_pass(s.logs(metric)) for s in self.samples)
+        return self._known[metric]
+
+    def scatter_of_ratios(self, metric: str) -> Scatter:
+        """Between rivals in the same rounds, out of whose ratio the machine's drift cancels."""
+        if (key := (metric, "ratios")) not in self._known:
+            rivals = defaultdict(list)
+            for sample in self.samples:
+                rivals[sample.point.question].append(sample)
+            pairs = (pair for own in rivals.values() for pair in pairwise(own))
+            self._known[key] = pooled_scatter(_ratio_by_pass(*pair, metric) for pair in pairs)
+        return self._known[key]
+
+
+def pooled(samples: Sequence[Sample]) -> list[Sample]:
+    """The samples of one experiment, each with the pool that it belongs to."""
+    alike = defaultdict(list)
+    for sample in samples:
+        alike[sample.first.machine, sample.first.timing].append(sample)
+    pools = {key: Pool(own) for key, own in alike.items()}
+    return [
+        replace(s, pool=pools[s.first.machine, s.first.timing]) if s.spans_passes else s
+        for s in samples
+    ]
+
+
+def samples_of(
     runs: Iterable[Run],
     derived: Mapping[str, Formula] | None = None,
     paces: UsualPaces | None = None,
-) -> dict[Point, Sample]:
-    """`paces` are those of these runs, unless they are to be compared with others."""
-    runs, groups = list(runs), defaultdict(list)
-    for run in runs:
-        groups[run.point].append(run)
+) -> list[Sample]:
+    """One for each point and set of conditions, pooled within the first experiment that shows it.
+
+    `paces` are those of these runs, unless they are to be compared with others.
+    """
+    runs = list(runs)
     paces = usual_paces(runs) if paces is None else paces
-    return {point: Sample(tuple(own), paces, derived or {}) for point, own in groups.items()}
+    timed: dict[Point, dict[Conditions, list[Run]]] = defaultdict(lambda: defaultdict(list))
+    untimed = defaultdict(list)
+    for run in runs:
+        if run.is_timed:
+            timed[run.point][run.conditions].append(run)
+        else:  # Neither a count nor an answer depends on the machine.
+            untimed[run.point, run.code, run.data_sha256].append(run)
+    samples = [
+        Sample(tuple(own), paces, derived or {}, tuple(untimed[point, key.code, key.data_sha256]))
+        for point, by_conditions in timed.items()
+        for key, own in by_conditions.items()
+    ]
+    placed = {(s.point, s.first.code, s.first.data_sha256) for s in samples}
+    samples += [
+        Sample((), paces, derived or {}, tuple(untimed[k])) for k in untimed if k not in placed
+    ]
+
+    members = defaultdict(list)
+    for sample in samples:
+        for experiment in sample.first.experiments.split():
+            members[experiment].append(sample)
+    with_pool = {
+        id(sample): in_pool
+        for experiment, own in members.items()
+        for sample, in_pool in zip(own, pooled(own), strict=True)
+        if sample.first.experiments.split()[0] == experiment
+    }
+    return [with_pool.get(id(sample), sample) for sample in samples]
+
+
+def _ratio_by_pass(first: Sample, second: Sample, metric: str) -> ByPass:
+    own, other = first.logs(metric), second.logs(metric)
+    return first.by_pass({name: own[name] - other[name] for name in own.keys() & other.keys()})
 
 
 def _paced_alike(first: Sample, second: Sample) -> bool:
@@ -205,6 +319,8 @@ def log_ratio(first: Sample, second: Sample, metric: str) -> Mean:
     if first.point == second.point or not _paced_alike(first, second):
         own, other = first.logs(metric), second.logs(metric)
         if rounds := shared_rounds(own.keys(), other.keys()):
+            if len(means := _ratio_by_pass(first, second, metric)) > 1:
+                return mean_of_passes(means, (first.pool or Pool([])).scatter_of_ratios(metric))
             return after_stopping(difference(own, other), len(rounds), first.stopped_at(metric))
     return independent_difference(first.mean_log(metric), second.mean_log(metric))
 

@@ -20,7 +20,7 @@ from hausp import InputError
 from hausp_bench.study.datasets import Dataset
 from hausp_bench.study.experiments import Experiment, GivenRepeats, Limits, Repeats
 from hausp_bench.study.fields import Model, Name, Several, Xi
-from hausp_bench.study.metrics import Formula, metric_named
+from hausp_bench.study.metrics import INSTRUCTIONS, Formula, Metric, metric_named
 from hausp_bench.study.miners import BUILT_IN, MinerConfig
 from hausp_bench.study.paths import Outputs
 from hausp_bench.study.points import TOP_K
@@ -75,6 +75,10 @@ class Config(Model):
     """The report's heading."""
     repeats: GivenRepeats = Repeats.model_construct(min=3, max=3)
     """How many times each point is measured: a whole number (3 if not given), or these keys."""
+    passes: int = Field(3, ge=1, le=20)
+    """A point's runs are spread over so many passes. With 1, its bars hold for one moment only."""
+    count_instructions: bool = False
+    """With `true`, each point gets two more runs under valgrind, for the metric `instructions`."""
     timing: Timing = Timing.PACED
     """`paced` corrects times for the core's changing speed where it can; `alone` never does."""
     allow_stand_ins: bool = True
@@ -149,7 +153,12 @@ class Study(Config):
 
     def heading(self, metric: str) -> str:
         """For an axis or a column."""
-        return self.style.axis_labels.get(metric) or metric_named(metric).heading
+        return self.style.axis_labels.get(metric) or self.metric(metric).heading
+
+    def metric(self, name: str) -> Metric:
+        """`instructions` is valgrind's count only where some experiment asks for that."""
+        counts = any(each.count_instructions for each in self.experiments.values())
+        return INSTRUCTIONS if counts and name == INSTRUCTIONS.name else metric_named(name)
 
     def label(self, miner: str) -> str:
         """A stored table may have miners that the config no longer does."""

@@ -155,6 +155,8 @@ class Experiment(Model):
     """In place of the study's `limits`, key by key."""
     timing: Timing | None = None
     """In place of the study's `timing`."""
+    count_instructions: bool | None = None
+    """In place of the study's `count_instructions`."""
     skip_in: tuple[Name, ...] = ()
     """Presets that leave this experiment out, unless `only` names it."""
     x: str = ""

@@ -17,7 +17,7 @@ from hausp_bench.study.datasets import STATISTICS, Dataset
 from hausp_bench.study.design import REQUIRED_OF_ALL, parameters_of
 from hausp_bench.study.experiments import Experiment, check_new_column
 from hausp_bench.study.fields import check_known, one_line
-from hausp_bench.study.metrics import METRICS
+from hausp_bench.study.metrics import INSTRUCTIONS, METRICS
 from hausp_bench.study.miners import BUILT_IN, PLACEHOLDERS, MinerConfig
 from hausp_bench.study.paths import CATALOGUE, CONFIG
 from hausp_bench.study.points import DATASET, LEAST_UTILITY, MIN_UTILITY, SIZE, THREADS, TOP_K, XI
@@ -89,6 +89,8 @@ def _with_measure(name: str, miner: MinerConfig) -> MinerConfig:
 def _check_metrics(config: Config) -> None:
     collected = [*METRICS, *(name for miner in config.miners.values() for name in miner.extract)]
     swept = {name for experiment in config.experiments.values() for name in experiment.sweep}
+    if config.count_instructions or any(e.count_instructions for e in config.experiments.values()):
+        collected.append(INSTRUCTIONS.name)
     for name, formula in config.metrics.items():
         with _at(f"metrics.{name}"):
             check_new_column(name)
@@ -193,6 +195,13 @@ def _completed(config: Config, name: str) -> Experiment:
         check_known(given if isinstance(given, dict) else (), experiment.datasets, f"{where}.{key}")
     figures = experiment.figures or {f"{name}_{end}": (y,) for end, y in _USUAL_FIGURES.items()}
     extracted = [metric for miner in experiment.miners for metric in config.miner(miner).extract]
+    asked = experiment.count_instructions
+    if counts := config.count_instructions if asked is None else asked:
+        if INSTRUCTIONS.name in (*extracted, *config.metrics, *experiment.sweep):
+            raise InputError(
+                f"{where}: count_instructions needs the name 'instructions'; rename yours"
+            )
+        extracted.append(INSTRUCTIONS.name)
     for key, files in (("figures", figures), ("tables", experiment.tables)):
         for shown in files.values():
             check_known(shown, [*METRICS, *extracted, *config.metrics], f"{where}.{key}")
@@ -202,6 +211,7 @@ def _completed(config: Config, name: str) -> Experiment:
         title=experiment.title or name,
         repeats=experiment.repeats or config.repeats,
         timing=experiment.timing or config.timing,
+        count_instructions=counts,
         labels=_labels(config, experiment, f"{where}.labels"),
         tables={slug(file): shown for file, shown in experiment.tables.items()},
         limits=config.limits.but(**limits),

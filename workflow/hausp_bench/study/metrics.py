@@ -65,6 +65,11 @@ PEAK_MIB = _SIZE("peak_mib", "Peak memory", regression="more memory")
 CANDIDATES = _COUNT("candidates", "Candidates", regression="more candidates")
 PATTERNS = _COUNT("patterns", "Patterns")
 
+#: Not in the table, so that the name stays free in a study that does not count instructions.
+INSTRUCTIONS = Metric("instructions", "Instructions", decimals=0)
+#: A miner whose two counts are further apart than this has no count that can be judged.
+COUNTS_AGREE = 0.002
+
 #: What any miner may report. A config's `extract` and `metrics` add others.
 METRICS = {
     metric.name: metric

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from hausp import InputError
 from hausp.internal import MINERS
-from hausp_bench.study.fields import Model, Name
+from hausp_bench.study.fields import Model, Name, Several
 from hausp_bench.study.runs import Clock
 
 #: What every command is offered. An experiment's `sweep` adds its own names.
@@ -54,6 +54,8 @@ class MinerConfig(Model):
     """Regular expressions, one group each, for `patterns`, `candidates`, `seconds` or others."""
     build: Name | None = None
     """A shell command that builds the miner, run before anything is measured."""
+    code: Several[Name] | None = None
+    """Globs of the miner's own files. Without it, its code is the study's whole folder."""
     watch: tuple[Name, ...] = ()
     """Globs of further files whose change makes the miner's results stale."""
     label: Name | None = None

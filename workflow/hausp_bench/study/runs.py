@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from hausp_bench.study.fields import Model, Xi
 from hausp_bench.study.metrics import METRICS
 from hausp_bench.study.points import Point
 
-#: Of the records and of `runs.csv`. Format 1 ended before `round`, and 2 before `timing`.
-FORMAT = 3
+#: Of the records and of `runs.csv`. Format 1 ended before `round`, 2 before `timing`, and 3
+#: before `cores`.
+FORMAT = 4
 REAL, STAND_IN = "real", "stand-in"
 
 
@@ -48,8 +50,29 @@ class Timing(StrEnum):
 
     #: By the wall clock, on any core.
     ALONE = "alone"
-    #: By its own processor time and sleep, on a core that it shared with the pacer.
+    #: By its own processor time, on a core that it shared with the pacer.
     PACED = "paced"
+
+
+class Instrument(StrEnum):
+    """What a run was measured with."""
+
+    #: Gives time and memory.
+    CLOCK = "clock"
+    #: Gives the metric `instructions`, and no time or memory.
+    VALGRIND = "valgrind"
+
+
+class Conditions(NamedTuple):
+    """Runs of one point are repeats of one another only if they share all of these."""
+
+    machine: str
+    code: str
+    clock: Clock
+    data_sha256: str
+    timing: Timing
+    #: Those that it could use. A paced run uses one core of any number, so it has None.
+    cores: float | None
 
 
 class Run(Model):
@@ -100,6 +123,17 @@ class Run(Model):
     statistics: str = ""
     #: The pace that the whole study's times are corrected to.
     usual_pace: PositiveFloat | None = None
+    #: The part of the machine's cores that the run could use.
+    cores: PositiveFloat | None = None
+    #: The checksum of the miner's code.
+    code: str = ""
+    #: Which pass through the study made it. Earlier formats had only one.
+    pass_number: PositiveInt = 1
+    instrument: Instrument = Instrument.CLOCK
+    #: All that a count of instructions depends on beside the code, as `NAME VALUE; NAME VALUE`.
+    toolchain: str = ""
+    #: Why its time and memory do not count, if they do not. Its answer still does.
+    discarded: str = ""
     #: In `runs.csv` this column has the names, and each value has a column of its own.
     parameters: dict[str, str] = Field(default_factory=dict)
     #: Likewise, the metrics that have no field above, such as those from `extract`.
@@ -110,12 +144,30 @@ class Run(Model):
         parameters = tuple(sorted(self.parameters.items()))
         return Point(self.dataset, self.miner, self.xi, self.threads, parameters)
 
+    @property
+    def is_timed(self) -> bool:
+        return self.instrument == Instrument.CLOCK and not self.discarded
+
+    @property
+    def conditions(self) -> Conditions:
+        cores = None if self.timing == Timing.PACED else self.cores
+        return Conditions(self.machine, self.code, self.clock, self.data_sha256, self.timing, cores)
+
+    def migrated(self) -> Run:
+        """Before format 4, `machine` had the usable part in it, as in `2 of 64 cores`."""
+        if self.format >= 4 or self.cores or not (found := _OLD_MACHINE.fullmatch(self.machine)):
+            return self
+        start, usable, cores, rest = found.groups()
+        machine = f"{start}{cores}{re.sub(r'[0-9.]+ of ', '', rest)}"
+        return self.but(machine=machine, cores=float(usable or cores))
+
     def metric(self, name: str) -> float | None:
         value: float | None = getattr(self, name) if name in _FIELDS else self.extracted.get(name)
         return value
 
 
 _FIELDS = METRICS.keys() & Run.model_fields.keys()
+_OLD_MACHINE = re.compile(r"(.*, )(?:(\d+\.?\d*) of )?([1-9]\d*)( cores?,.*)")
 
 
 def metric_columns(metrics: Mapping[str, float]) -> dict[str, Any]:
