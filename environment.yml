@@ -23,4 +23,4 @@ dependencies:
   - snakemake>=9.27,<10
   - tenacity>=9.1.4
   - tqdm>=4.66
-  - urllib3>=2
+  - urllib3>=2.2

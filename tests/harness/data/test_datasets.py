@@ -1,6 +1,7 @@
 """Datasets made from files and from each other: utilities, fractions, copies and relatives."""
 
 from collections import Counter, defaultdict
+from itertools import pairwise
 from math import gcd
 
 import pytest
@@ -112,6 +113,27 @@ def test_fractions_are_nested_and_keep_the_order(folder, save, capsys):
     assert "STAND-IN" not in capsys.readouterr().err
 
 
+def test_a_size_is_whole_copies_and_then_a_part_so_a_smaller_lies_within_a_larger(folder, save):
+    save(spmf(NUMBERED).replace(" SUtility", "  SUtility"), "d.txt")
+    sizes = [1, 400, 1000, 1001, 2000, 2400, 2999]
+    specs = {f"S{size}": {"of": "Base", "sequences": size} for size in sizes}
+    others = {"Twice": {"of": "Base", "copies": 2}, "Part": {"of": "Base", "fraction": 0.4}}
+    made = get_all(specs | others | {"Base": {"path": "d.txt"}})
+    counts = [Counter(max(sequence[-1]) for sequence in sequences(name)) for name in specs]
+    assert [count.total() for count in counts] == sizes
+    assert all(smaller < larger for smaller, larger in pairwise(counts))
+    assert sequences("S2400") == NUMBERED * 2 + sequences("Part")
+    for name, same in {"S400": "Part", "S1000": "Base", "S2000": "Twice"}.items():
+        assert made[name].sha256 == made[same].sha256
+    assert made["S2400"].origin == "2 copies of Base, and 400 of its sequences again (seed 0)"
+
+
+def test_a_size_that_would_fill_the_disk_is_refused(folder, save):
+    save(CONTENT, "d.txt")
+    with pytest.raises(hausp.InputError, match="over 10,000 copies of Base, which has 3"):
+        get({"of": "Base", "sequences": 10**12}, {"Base": {"path": "d.txt"}})
+
+
 def test_consecutive_sequences_are_joined(folder, save):
     save(CONTENT, "d.txt")
     made = get({"of": "Base", "join": 2}, {"Base": {"path": "d.txt"}})
@@ -126,9 +148,10 @@ def test_times_and_the_names_of_items_pass_to_what_is_made_of_a_log(folder, save
     timed = {"of": "Log", "keep_times": True}
     specs = {"Log": {"path": "log.csv"}, "Untimed": {"of": "Log", "copies": 2}}
     specs |= {"Thrice": timed | {"copies": 3}, "Whole": timed | {"fraction": 1}}
+    specs |= {"Four": timed | {"sequences": 4}}
     made = get_all(specs | {"Priced": timed | {"utilities": {}}})
     assert {record.item_names for record in made.values()} == {("cup", "tea")}
-    for name, support in {"Log": 1, "Thrice": 3, "Whole": 1, "Priced": 1}.items():
+    for name, support in {"Log": 1, "Thrice": 3, "Whole": 1, "Four": 2, "Priced": 1}.items():
         [found] = hausp.mine(data_file(name), xi="1%", max_time_gap="7d", min_length=2)
         assert found.support == support
     assert "<" not in data_file("Untimed").read_text()
@@ -169,7 +192,7 @@ def test_stand_ins_can_be_forbidden(folder, save, fallback):
 def test_a_relative_is_checked(folder, save):
     save(CONTENT, "r.txt")
     relative = {"path": "r.txt", "sha256": "a" * 64}
-    with pytest.raises(hausp.InputError, match=r"r\.txt has the checksum"):
+    with pytest.raises(hausp.InputError, match=r"r\.txt does not have the checksum"):
         get({"path": "d.txt", "relative": relative, "stand_in": STAND_IN})
 
 
@@ -189,6 +212,10 @@ def test_a_relative_grows_without_repeating_its_outlier(folder, save):
         ({"of": "Sign", "fraction": 0}, "must be above 0"),
         ({"of": "Sign", "fraction": 0.5, "copies": 2}, "fraction or copies, not both"),
         ({"of": "Sign", "join": 2, "copies": 2}, "join or copies, not both"),
+        ({"of": "Sign", "sequences": 9, "copies": 2}, "sequences or copies, not both"),
+        ({"of": "Sign", "sequences": "10K"}, "D.sequences must be a whole number, not '10K'"),
+        ({"of": "Sign", "sequence": 9}, "did you mean 'sequences'"),
+        ({"path": "d.txt", "sequences": 9}, "'of' is needed with 'sequences'"),
         ({"of": "Sign", "join": 0}, "D.join must be greater than or equal to 1"),
         ({"of": "Sign", "join": 2, "keep_times": True}, "which joined data lacks"),
         ({"of": "Sign"}, "'fraction' or 'utilities' is needed with 'of'"),

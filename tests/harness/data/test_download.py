@@ -2,9 +2,11 @@
 
 import gzip
 import hashlib
+import itertools
 import socket
 import threading
 import time
+from contextlib import suppress
 from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -21,7 +23,8 @@ from naive import spmf
 from samples import STAND_IN, WORKED_EXAMPLE
 
 CONTENT = spmf(WORKED_EXAMPLE).encode()
-PACKED = gzip.compress(CONTENT)
+PACKED = gzip.compress(CONTENT, mtime=0)
+PAGE = b"\n<!DOCTYPE html>\n<title>Sign in</title>"
 SHA256 = hashlib.sha256(CONTENT).hexdigest()
 
 
@@ -37,13 +40,20 @@ class Handler(BaseHTTPRequestHandler):
         self.send_response(int(kind) if kind.isdigit() else 200)
         if self.server.retry_after:
             self.send_header("Retry-After", self.server.retry_after)
-        body = CONTENT[::-1] if "wrong" in kind else PACKED if "gzip" in kind else CONTENT
+        body = CONTENT[::-1] if "wrong" in kind else PAGE if "page" in kind else CONTENT
+        body = b"" if kind == "empty" else body
         if "gzip" in kind:
+            body = gzip.compress(body, mtime=0)
             self.send_header("Content-Encoding", "gzip")
         if "unsized" not in kind:
             self.send_header("Content-Length", str(len(body)))
         self.end_headers()
-        self.wfile.write(body[:70] if "cut" in kind else body)
+        if kind == "trickle":  # The rest comes only once the client has reported on the start.
+            self.wfile.write(body[:70])
+            self.server.may_go_on.wait(10)
+            body = body[70:]
+        with suppress(ConnectionError):
+            self.wfile.write(body[:70] if "cut" in kind else body)
 
     def do_CONNECT(self):
         self.server.asked.append(self.path)
@@ -59,6 +69,7 @@ def server(folder, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as made:
         made.asked, made.pauses, made.retry_after = [], [], None
+        made.may_go_on = threading.Event()
         monkeypatch.setattr("hausp_bench.data.download.sleep", made.pauses.append)
         threading.Thread(target=made.serve_forever, args=[0.01], daemon=True).start()
         yield made
@@ -157,10 +168,67 @@ def test_trouble_that_lasts_keeps_nothing_and_is_loud(server, capsys, trouble):
 
 @pytest.mark.parametrize("kind", ["wrong", "unsized-wrong"])
 def test_a_wrong_checksum_is_an_error_and_no_fallback(server, kind):
-    with pytest.raises(hausp.InputError, match="checksum"):
+    actual = hashlib.sha256(CONTENT[::-1]).hexdigest()
+    with pytest.raises(hausp.InputError, match=f"checksum {SHA256}, .* sha256: {actual}$"):
         get(online(server, kind, "good"))
     assert not downloads()
     assert not data_file("D").exists()
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "file"),
+    [
+        ("good", "d.txt", CONTENT),
+        ("unsized", "d.txt", CONTENT),
+        ("gzip", "d.txt", CONTENT),
+        ("gzip", "d.txt.gz", PACKED),
+    ],
+)
+def test_a_missing_checksum_is_shown_and_works_when_pasted(server, kind, name, file):
+    spec = {"url": at(server, kind, name=name)["url"], "stand_in": STAND_IN}
+    with pytest.raises(hausp.InputError, match=f"needs a checksum.* {len(file)} bytes") as caught:
+        get(spec)
+    assert (downloads(), data_file("D").exists(), server.pauses) == ([], False, [])
+    assert get(spec | {"sha256": str(caught.value).split()[-1]}).provenance == "real"
+    assert [kept.read_bytes() for kept in downloads()] == [file]
+
+
+def test_a_local_copy_of_a_download_needs_the_checksum_too(server, save):
+    save(CONTENT, "d.txt")
+    with pytest.raises(hausp.InputError, match=f"needs a checksum.* sha256: {SHA256}$"):
+        get({"path": "d.txt", "url": at(server, "good")["url"]})
+
+
+@pytest.mark.parametrize("kind", ["page", "gzip-page", "unsized-page"])
+def test_a_web_page_is_named_and_left_for_a_mirror(server, capsys, kind):
+    assert get(online(server, kind, "good")).provenance == "real"
+    assert "a web page arrived" in capsys.readouterr().err
+    assert server.pauses == []
+
+
+@pytest.mark.parametrize("kind", ["page", "empty"])
+def test_the_checksum_of_what_is_no_data_is_not_offered(server, kind):
+    with pytest.raises(hausp.InputError, match="cannot get dataset 'D'"):
+        get({"url": at(server, kind)["url"]})
+
+
+@pytest.mark.parametrize(
+    ("seconds_a_read", "source", "said"),
+    [(6, "file", "d.txt: 0.00 of 0.00 MB"), (35, "generated", "given up at 2 bytes a second")],
+)
+def test_a_slow_download_shows_progress_or_is_given_up(
+    server, monkeypatch, capsys, seconds_a_read, source, said
+):
+    times = itertools.count(0, seconds_a_read)
+
+    def clock():
+        if now := next(times):
+            server.may_go_on.set()
+        return now
+
+    monkeypatch.setattr("hausp_bench.data.download.monotonic", clock)
+    assert get(online(server, "trickle")).source == source
+    assert said in capsys.readouterr().err
 
 
 def test_a_download_has_the_permissions_of_any_new_file(server, save):

@@ -14,7 +14,8 @@ from io import BufferedIOBase
 from pathlib import Path
 from ssl import SSLEOFError
 from tempfile import TemporaryFile
-from time import sleep
+from time import monotonic, sleep
+from typing import NamedTuple, Self
 
 import requests
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
@@ -23,12 +24,18 @@ from urllib3.util import Retry
 
 from hausp import InputError
 from hausp.internal import replacing
+from hausp_bench.data.checksum_error import checksum_error
 
 #: Seconds to connect, and to wait for more bytes.
 _PATIENCE = (5, 60)
 _ATTEMPTS = 4
 #: A server that asks for a longer pause, in seconds, is not asked again.
 _LONGEST_PAUSE = 120
+_LEAST_BYTES_A_SECOND, _SECONDS_TO_JUDGE_SPEED = 1000, 30
+_SECONDS_BETWEEN_LINES = 5
+_GZIP = b"\x1f\x8b"
+#: By its first bytes, since servers also call data files `text/html`.
+_WEB_PAGE = re.compile(rb"<(!doctype html|html|head|body)[\s>]", re.IGNORECASE)
 
 
 class _Failure(Exception):
@@ -43,6 +50,10 @@ class _PassingFailure(_Failure):
 
 class _PerhapsCut(_PassingFailure):
     """A wrong checksum, where the server did not say how long the file is."""
+
+    def __init__(self, if_whole: InputError) -> None:
+        super().__init__("cut off, or another file")
+        self.if_whole = if_whole
 
 
 def _may_pass(code: int) -> bool:
@@ -62,10 +73,6 @@ def _check_status(response: requests.Response) -> None:
         raise _Failure(str(code))
 
 
-def _wrong_checksum(url: str, checksum: str) -> InputError:
-    return InputError(f"{url} does not have the checksum {checksum}; nothing was kept")
-
-
 def _why_it_may_pass(error: BaseException) -> str:
     """For a connection that was cut, even during the handshake, or a proxy that is busy."""
     if isinstance(error, ProtocolError | ReadTimeoutError | ConnectionResetError | SSLEOFError):
@@ -76,36 +83,82 @@ def _why_it_may_pass(error: BaseException) -> str:
     return next(filter(None, map(_why_it_may_pass, causes)), "")
 
 
-def _keep_if_right(source: BufferedIOBase, checksum: str, target: Path) -> bool:
-    with suppress(BadGzipFile, EOFError, zlib.error):
-        source.seek(0)
-        if hashlib.file_digest(source, "sha256").hexdigest() == checksum:
-            source.seek(0)
+def _receive(response: requests.Response, url: str, file: BufferedIOBase) -> None:
+    """Shows the progress of a slow download, and gives up one that has all but stopped."""
+    length = response.raw.length_remaining
+    shown = checked = monotonic()
+    size_when_checked = 0
+    # Unlike `read`, `read1` returns with whatever has come, so a trickle cannot hold up this loop.
+    while block := response.raw.read1(2**20, decode_content=False):
+        file.write(block)
+        now, size = monotonic(), file.tell()
+        if now - checked >= _SECONDS_TO_JUDGE_SPEED and size != length:
+            if (speed := (size - size_when_checked) / (now - checked)) < _LEAST_BYTES_A_SECOND:
+                raise _Failure(f"given up at {speed:,.0f} bytes a second")
+            checked, size_when_checked = now, size
+        if now - shown >= _SECONDS_BETWEEN_LINES:
+            share = f" of {length / 1e6:,.2f}" if length else ""
+            print(f"downloading {url}: {size / 1e6:,.2f}{share} MB", file=sys.stderr)
+            shown = now
+
+
+class _Form(NamedTuple):
+    """One thing that the bytes which arrived may stand for."""
+
+    file: BufferedIOBase
+    head: bytes
+    size: int
+    sha256: str
+
+    @classmethod
+    def of(cls, file: BufferedIOBase) -> Self:
+        file.seek(0)
+        head = file.read(1024)
+        file.seek(0)
+        checksum = hashlib.file_digest(file, "sha256").hexdigest()
+        return cls(file, head, file.tell(), checksum)
+
+
+def _forms(sent: BufferedIOBase, response: requests.Response) -> list[_Form]:
+    """`Content-Encoding: gzip` may mean that the file was packed for the way, or that it is a
+    `.gz` file. So there may be two forms, the unpacked one first, and the checksum tells which."""
+    forms = [_Form.of(sent)]
+    if "gzip" in response.headers.get("Content-Encoding", "").lower():
+        sent.seek(0)
+        with suppress(BadGzipFile, EOFError, zlib.error):
+            forms.insert(0, _Form.of(GzipFile(fileobj=sent, mode="rb")))
+    return forms
+
+
+def _keep_or_refuse(
+    forms: list[_Form], url: str, checksum: str, target: Path, *, surely_whole: bool
+) -> None:
+    for form in forms:
+        if form.sha256 == checksum:
+            form.file.seek(0)
             with replacing(target) as file:
-                shutil.copyfileobj(source, file)
-            return True
-    return False
+                shutil.copyfileobj(form.file, file)
+            return
+    if _WEB_PAGE.search(forms[0].head):
+        raise _Failure("a web page arrived, not the file; use its raw or direct link")
+    is_named_gzip = target.suffix.lower() == ".gz"
+    meant = next((f for f in forms if f.head.startswith(_GZIP) == is_named_gzip), forms[0])
+    if not meant.size:
+        raise _PassingFailure("nothing arrived")
+    error = checksum_error(url, meant.size, meant.sha256, checksum)
+    raise error if surely_whole or not checksum else _PerhapsCut(error)
 
 
 def _attempt(url: str, checksum: str, target: Path) -> None:
-    """`Content-Encoding: gzip` may mean that the file was packed for the way, or that it is a
-    `.gz` file. So the bytes are taken as they come, and the checksum tells which."""
     headers = {"Accept-Encoding": "gzip"}
     try:
         with requests.get(url, headers=headers, stream=True, timeout=_PATIENCE) as response:
             _check_status(response)
             target.parent.mkdir(parents=True, exist_ok=True)
             with TemporaryFile(dir=target.parent) as sent:
-                sent.writelines(response.raw.stream(2**20, decode_content=False))
-                forms: list[BufferedIOBase] = [sent]
-                if "gzip" in response.headers.get("Content-Encoding", "").lower():
-                    sent.seek(0)
-                    forms.insert(0, GzipFile(fileobj=sent, mode="rb"))
-                if any(_keep_if_right(form, checksum, target) for form in forms):
-                    return
-            if response.raw.length_remaining == 0 or response.raw.chunked:
-                raise _wrong_checksum(url, checksum)
-            raise _PerhapsCut("cut off, or another file")
+                _receive(response, url, sent)
+                whole = response.raw.length_remaining == 0 or response.raw.chunked
+                _keep_or_refuse(_forms(sent, response), url, checksum, target, surely_whole=whole)
     except (requests.RequestException, HTTPError) as error:
         if reason := _why_it_may_pass(error):
             raise _PassingFailure(reason) from None
@@ -113,7 +166,10 @@ def _attempt(url: str, checksum: str, target: Path) -> None:
 
 
 def fetch(url: str, checksum: str, target: Path, *, patient: bool) -> bool:
-    """Whether `target` is now there, whole and checked. A wrong checksum is an `InputError`."""
+    """Whether `target` is now there, whole and checked.
+
+    A checksum that is wrong or empty is an `InputError`, which gives the file's own.
+    """
 
     def pause(state: RetryCallState) -> float:
         failure = state.outcome and state.outcome.exception()
@@ -136,7 +192,7 @@ def fetch(url: str, checksum: str, target: Path, *, patient: bool) -> bool:
         retrying(_attempt, url, checksum, target)
     except _Failure as failure:
         if patient and isinstance(failure, _PerhapsCut):
-            raise _wrong_checksum(url, checksum) from None
+            raise failure.if_whole from None
         print(f"could not download {url} ({failure})", file=sys.stderr)
         return False
     print(f"downloaded {url}", file=sys.stderr)

@@ -17,6 +17,7 @@ from hausp_bench.data.prepared import Prepared, Source
 from hausp_bench.data.sequences import resized, with_utilities
 from hausp_bench.data.sources import Stamp, verify
 from hausp_bench.study.datasets import (
+    MOST_COPIES,
     Dataset,
     File,
     Quest,
@@ -169,22 +170,44 @@ def with_new_utilities(made: Made, spec: Dataset, target: Path) -> Made:
     return Made(made.source, origin, item_names=made.item_names)
 
 
+class _Scaling(NamedTuple):
+    copies: int
+    #: The sequences in the random part that follows the whole copies.
+    rest: int
+    origin: str
+
+
+def _scaling(name: str, size: int, spec: Dataset) -> _Scaling:
+    """How `spec` is made of the dataset `name`, which has `size` sequences."""
+    if spec.fraction:
+        origin = f"{spec.fraction * 100:g}% of {name} (seed {spec.seed})"
+        return _Scaling(0, max(1, round(spec.fraction * size)), origin)
+    copies, rest = divmod(spec.sequences, size) if spec.sequences else (spec.copies or 1, 0)
+    if copies > MOST_COPIES:
+        raise InputError(
+            f"sequences: {spec.sequences:,} would take over {MOST_COPIES:,} copies of {name}, "
+            f"which has {size:,}"
+        )
+    whole = f"{copies} copies of {name}" if copies > 1 or spec.copies else name
+    if not rest:
+        return _Scaling(copies, rest, whole)
+    part = f"{whole}, and {rest:,} of its sequences again" if copies else f"a part of {name}"
+    return _Scaling(copies, rest, f"{part} (seed {spec.seed})")
+
+
 def from_other(name: str, spec: Dataset, target: Path) -> Made:
     base, database = Prepared.load(data_record(name)), hausp.read(data_file(name))
     entries = entries_of(database, renumber=False, timed=spec.keep_times)
     unit = _time_unit(database, spec, name)
-    if spec.fraction:
-        origin = f"{spec.fraction * 100:g}% of {name} (seed {spec.seed})"
-        sequences = max(1, round(spec.fraction * len(database)))
-        write_spmf([resized(entries, sequences, spec.seed)], target, unit)
-    elif spec.join:
+    if spec.join:
         origin = f"{name}, with each {spec.join} sequences joined into one"
         write_spmf([entries._replace(sequence=entries.sequence // spec.join)], target)
     else:
-        origin = f"{spec.copies} copies of {name}" if spec.copies else name
-        if arrays(database).times:
-            write_spmf([entries] * (spec.copies or 1), target, unit)
+        copies, rest, origin = _scaling(name, len(database), spec)
+        if rest or arrays(database).times:
+            part = [resized(entries, rest, spec.seed)] if rest else []
+            write_spmf([entries] * copies + part, target, unit)
         else:
-            _write_copies(data_file(name), spec.copies or 1, target)
+            _write_copies(data_file(name), copies, target)
     made = Made(base.source, origin, base.utility_scale, base.item_names)
     return with_new_utilities(made, spec, target)

@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 
-from hausp import InputError
+from hausp_bench.data.checksum_error import checksum_error
 from hausp_bench.study.checksums import checksums
 from hausp_bench.study.config import Study
 from hausp_bench.study.datasets import Dataset, File
@@ -21,6 +21,7 @@ _MINING = ("cli", "results", "search", "kernels/paper", "kernels/surplus", "kern
 
 class Address(NamedTuple):
     url: str
+    #: Empty if the config gives none. Then the file is fetched only to tell its checksum.
     sha256: str
 
     @property
@@ -35,10 +36,10 @@ class Address(NamedTuple):
 
 
 def addresses(spec: File) -> list[Address]:
-    if not (spec.url and spec.sha256):
+    if not spec.url:
         return []
-    mirrors = [Address(mirror.url, mirror.sha256 or spec.sha256) for mirror in spec.mirrors]
-    return [Address(spec.url, spec.sha256), *mirrors]
+    usual = spec.sha256 or ""
+    return [Address(spec.url, usual), *(Address(m.url, m.sha256 or usual) for m in spec.mirrors)]
 
 
 def offline() -> bool:
@@ -64,13 +65,10 @@ def find_local(spec: File) -> Path | None:
 
 
 def verify(path: Path, spec: File) -> None:
-    if spec.sha256:
+    if spec.sha256 or spec.url:
         accepted = {spec.sha256, *(address.sha256 for address in addresses(spec))}
         if (actual := sha256(path)) not in accepted:
-            raise InputError(
-                f"{path} has the checksum {actual}, not {spec.sha256}; "
-                "replace the file, or correct sha256 in config.yaml"
-            )
+            raise checksum_error(path, path.stat().st_size, actual, spec.sha256)
 
 
 def download(spec: File, *, patient: bool = True) -> Path | None:

@@ -37,6 +37,7 @@ STATISTICS = {
 #: A stand-in's `structure` needs `SIZE`, and its `model` needs `FITTED`.
 SIZE = ("sequences", "items", "mean_length", "longest", "items_per_itemset")
 FITTED = (*SIZE, "mean_utility", "max_utility", "sd_utility")
+MOST_COPIES = 10_000
 
 
 def _url(text: str) -> str:
@@ -166,7 +167,7 @@ class File(Model):
     url: Url | None = None
     """Where to download the file."""
     sha256: Sha256 | None = None
-    """The file's checksum. Required with `url`."""
+    """The file's checksum. Needed with `url`; leave it out once, and the error gives it."""
     mirrors: tuple[Mirror, ...] = ()
     """More places to try in turn, each a `url` and, if it differs, a `sha256`."""
     read: dict[str, bool | str | list[str]] = Field(default_factory=dict)
@@ -187,7 +188,7 @@ class File(Model):
         return {k: str(v) if type(v) in (int, float) else v for k, v in options.items()}
 
     def _check_pairs(self, *pairs: tuple[str, str]) -> None:
-        for key, other in (("url", "sha256"), ("mirrors", "url"), *pairs):
+        for key, other in (("mirrors", "url"), *pairs):
             if getattr(self, key) and not getattr(self, other):
                 raise InputError(f"{other!r} is needed with {key!r}")
 
@@ -202,7 +203,7 @@ class Relative(File):
     def _has_a_source(self) -> Self:
         self._check_pairs()
         if not (self.path or self.url):
-            raise InputError("give a path, or a url with its sha256")
+            raise InputError("give a path or a url")
         return self
 
 
@@ -211,7 +212,9 @@ class Dataset(File):
     """Make the dataset with IBM Quest's generator."""
     of: Name | None = None
     """Another dataset, to make this one from."""
-    copies: int | None = Field(None, ge=1, le=10_000)
+    sequences: int | None = Field(None, ge=1)
+    """With `of`: shrink or grow it to this many, by whole copies and then a random part."""
+    copies: int | None = Field(None, ge=1, le=MOST_COPIES)
     """With `of`: this many copies of it."""
     fraction: Share | None = None
     """With `of`: a random part of its sequences, such as `0.4`, within any larger part."""
@@ -239,14 +242,17 @@ class Dataset(File):
 
     @model_validator(mode="after")
     def _has_a_source(self) -> Self:
-        self._check_pairs(("copies", "of"), ("fraction", "of"), ("join", "of"))
+        reshaping = ("sequences", "fraction", "join", "copies")
+        self._check_pairs(*((key, "of") for key in reshaping))
         is_file = self.path or self.url or self.stand_in or self.relative
         if sum(map(bool, (is_file, self.quest, self.of))) != 1:
-            raise InputError("give a path, a url with its sha256, or else one of quest and of")
-        steps = [key for key in ("fraction", "join", "copies", "utilities") if getattr(self, key)]
+            raise InputError("give a path or a url, or else one of quest and of")
+        steps = [key for key in (*reshaping, "utilities") if getattr(self, key)]
         if self.of and not steps:
-            raise InputError("'copies', 'join', 'fraction' or 'utilities' is needed with 'of'")
-        if len(steps) > 1 and (self.fraction or self.join):
+            raise InputError(
+                "'sequences', 'copies', 'join', 'fraction' or 'utilities' is needed with 'of'"
+            )
+        if len(steps) > 1 and (self.sequences or self.fraction or self.join):
             raise InputError(
                 f"give {steps[0]} or {steps[1]}, not both; a dataset can be `of` another"
             )
