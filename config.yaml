@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=workflow/schemas/config.schema.yaml
 # The whole experiment. Edit it and run again: only what is new is measured.
 # Every key is described in docs/config.md.
 version: 2
@@ -102,18 +103,31 @@ experiments:
     figures: {threads_runtime: [seconds], threads_memory: [peak_mib]}
     skip_in: [quick]
 
-# Your own miners; see docs/add-a-miner.md. List them in an experiment.
+# Your own miners. Describe one here, and add its name to an experiment's `miners`.
+# docs/add-a-miner.md has whole recipes, among them one for the authors' Java.
 miners:
   # my-miner:
   #   command: java -jar my-miner.jar {input} {xi} {output}
-  #   extract: {candidates: 'Candidates: (\d+)'}
+  #   extract: {seconds: 'time: (\S+) s', candidates: 'Candidates: (\d+)'}
 
-# Your own datasets; see docs/add-a-dataset.md. The paper's go by name, and are described in
-# workflow/resources/datasets.yaml. An entry here with only some keys adjusts one of them.
 datasets:
+  # To add a threshold, append it to its list. An experiment's own `xi` takes the place of these.
+  # workflow/resources/datasets.yaml says where the paper's datasets come from.
+  Sign: {xi: [1.2%, 1.3%, 1.4%, 1.5%, 1.6%, 1.7%]}
+  Bible: {xi: [0.5%, 0.6%, 0.7%, 0.8%, 0.9%, 1.0%]}
+  Kosarak10K: {xi: [1.0%, 1.2%, 1.4%, 1.6%, 1.8%, 2.0%]}
+  Leviathan: {xi: [1.0%, 1.05%, 1.1%, 1.15%, 1.2%, 1.25%]}
+  Yoochoose: {xi: [0.05%, 0.06%, 0.07%, 0.08%, 0.09%, 0.10%]}
+  Syn160K: {xi: [0.085%, 0.090%, 0.095%, 0.100%, 0.105%, 0.110%]}
+  Syn240K: {xi: [0.085%, 0.090%, 0.095%, 0.100%, 0.105%, 0.110%]}
+
   Leviathan2: {of: Leviathan, join: 2}
   Leviathan3: {of: Leviathan, join: 3}
   Leviathan5: {of: Leviathan, join: 5}
   Leviathan10: {of: Leviathan, join: 10}
-  # Mine: {path: my-data.txt, xi: auto}
-  # Sign: {xi: [0.5%, 1%, 2%]}
+
+  # Your own datasets. Describe one here, and add its name to an experiment's `datasets`.
+  # Without `xi`, thresholds are chosen for you. See docs/add-a-dataset.md.
+  # Mine: {path: my-data.txt}
+  # Shop: {url: "https://example.org/shop.txt"} # the first run gives the `sha256` to add
+  # Shop40K: {of: Shop, sequences: 40000} # shrunk or grown; plot such sizes as `scalability` does

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../workflow/schemas/config.schema.yaml
 # A length curve, bars by dataset, an ablation and a table of counters, on generated data.
 # In this folder: `hausp-bench run`, then `pdflatex paper.tex`.
 version: 2

@@ -1,4 +1,5 @@
 # The datasets of the HAUSP-PG paper. Any study can use them by name; see docs/add-a-dataset.md.
+# Their `xi` is for a study that gives none. The paper's own study lists them in config.yaml.
 # Each `structure` is what `python -m hausp_bench.data.generators.fitting` gives for the file or its relative.
 Sign:
   xi: [1.2%, 1.3%, 1.4%, 1.5%, 1.6%, 1.7%]

@@ -24,7 +24,7 @@ $defs:
         - type: string
         - type: 'null'
         default: null
-        description: The file's checksum. Required with `url`.
+        description: The file's checksum. Needed with `url`; leave it out once, and the error gives it.
         title: Sha256
       mirrors:
         default: []
@@ -76,6 +76,14 @@ $defs:
         default: null
         description: Another dataset, to make this one from.
         title: Of
+      sequences:
+        anyOf:
+        - minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: 'With `of`: shrink or grow it to this many, by whole copies and then a random part.'
+        title: Sequences
       copies:
         anyOf:
         - maximum: 10000
@@ -507,7 +515,7 @@ $defs:
         - type: string
         - type: 'null'
         default: null
-        description: The file's checksum. Required with `url`.
+        description: The file's checksum. Needed with `url`; leave it out once, and the error gives it.
         title: Sha256
       mirrors:
         default: []
@@ -852,23 +860,29 @@ properties:
     $ref: '#/$defs/Limits'
     description: What one run may use.
   datasets:
-    additionalProperties:
-      $ref: '#/$defs/Dataset'
+    anyOf:
+    - additionalProperties:
+        $ref: '#/$defs/Dataset'
+      type: object
+    - type: 'null'
     description: Your own datasets, by name.
     title: Datasets
-    type: object
   miners:
-    additionalProperties:
-      $ref: '#/$defs/MinerConfig'
+    anyOf:
+    - additionalProperties:
+        $ref: '#/$defs/MinerConfig'
+      type: object
+    - type: 'null'
     description: Your own miners, by name.
     title: Miners
-    type: object
   metrics:
-    additionalProperties:
-      type: string
+    anyOf:
+    - additionalProperties:
+        type: string
+      type: object
+    - type: 'null'
     description: 'Derived metrics, by name, such as `{hit_rate: patterns / candidates}`.'
     title: Metrics
-    type: object
   experiments:
     additionalProperties:
       $ref: '#/$defs/Experiment'

@@ -1,13 +1,19 @@
 """`config.yaml`: a mistake gets one line that names the key."""
 
+import re
 import tomllib
+from argparse import Namespace
 from fractions import Fraction
+from pathlib import Path
 
+import jsonschema
 import pytest
 import yaml
 
 from hausp import InputError
+from hausp_bench.commands.project import init
 from hausp_bench.study.load import load_study
+from hausp_bench.study.yaml_files import read_yaml
 from samples import ROOT
 
 GOOD = """
@@ -70,7 +76,7 @@ def test_an_unknown_placeholder_is_an_error_except_in_a_version_1_config(load):
         ("1.2%", "1.2", "datasets.Mine.xi: .* did you mean 1.2%"),
         ("surplus", "surplsu", "experiments.first.miners: .*did you mean 'surplus'"),
         ("[Mine]", "[mine]", "experiments.first.datasets: .*did you mean 'Mine'"),
-        ("path: mine.txt", "url: 'https://example.org/a'", "datasets.Mine: 'sha256'"),
+        ("[Mine]", "[Mine], xi: {Mien: 1%}", "first.xi: unknown name 'Mien'; did you mean 'Mine'"),
         ("path: mine.txt", "copies: 2, of: Mine", "copied from itself"),
         ("path: mine.txt", "path: a.csv, read: {itm: x}", "datasets.Mine.read: .*'item'"),
         ("\nd", "\nrepeats: many\nd", "repeats must be a whole number"),
@@ -157,6 +163,43 @@ def test_a_preset_leaves_out_what_skips_it_unless_it_is_named(load):
     assert list(load(text, "quick").experiments) == ["first"]
     assert list(load(text + "only: [second]", "quick").experiments) == ["second"]
     assert "did you mean 'quick'" in load(text.replace("quick", "quik")).warnings[0]
+
+
+@pytest.mark.parametrize("key", ["xi", "min_utility"])
+def test_a_preset_may_narrow_what_has_thresholds_or_labels(load, save, key):
+    own = f"[Mine, Sign], {key}: {{Mine: 0.5, Sign: 0.25}}, threads: [1, 2]"
+    text = GOOD.replace("[Mine]", own + ", labels: {surplus threads=2: Two}")
+    Path("presets").mkdir()
+    save("experiments: {first: {datasets: [Mine], threads: [1]}}", "presets/small.yaml")
+    study = load(text, "small")
+    assert (list(study.datasets), study.warnings) == (["Mine"], ())
+    assert getattr(study.thresholds(study.experiments["first"], "Mine"), key) == (0.5,)
+    [warning] = load(text.replace("Mine: 0.5", "Bible: 0.5")).warnings
+    assert "thresholds for 'Bible', not in its datasets, and none for 'Mine'" in warning
+
+
+def test_a_threshold_that_is_appended_in_the_config_joins_the_papers(load):
+    def thresholds(text):
+        study = load(text)
+        return {name: study.datasets[name].xi for name in study.datasets}
+
+    text = (ROOT / "config.yaml").read_text()
+    by_catalogue = thresholds(re.sub(r"(?m)^  \w+: \{xi: .*\n", "", text))
+    added = thresholds(text.replace("1.6%, 1.7%]", "1.6%, 1.7%, 2%]"))
+    assert added == by_catalogue | {"Sign": (*by_catalogue["Sign"], Fraction(1, 50))}
+
+
+@pytest.mark.parametrize("study", ["paper", "blank", "example"])
+def test_a_config_points_editors_at_a_schema_that_accepts_it(folder, study):
+    config = (ROOT / "examples/study" if study == "example" else folder) / "config.yaml"
+    if study != "example":
+        init(Namespace(folder=folder, blank=study == "blank"))
+    first_line = config.read_text().partition("\n")[0]
+    path = config.parent / first_line.removeprefix("# yaml-language-server: $schema=")
+    schema, content = read_yaml(path), yaml.safe_load(config.read_text())
+    jsonschema.validate(content, schema)
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(content | {"datasets": {"D": {"sequence": 9}}}, schema)
 
 
 def test_timing_and_an_aim_of_precision_can_be_turned_off(load):

@@ -18,13 +18,15 @@ from hausp_bench.study.storage import save_text
 _BLANK = PROJECT / "workflow/resources/blank"
 _SNAKEFILE, _PROFILE = Path("Snakefile"), Path("profiles/default/config.yaml")
 _SLURM = Path("profiles/slurm/config.yaml")
+#: The first line of a config names it, for editors.
+_SCHEMA = Path("workflow/schemas/config.schema.yaml")
 _INTERRUPTED = 130
 _LOG_LINES = 30
 
 
 def _starting_files(*, blank: bool) -> dict[Path, Path]:
     """What a user edits. The rules stay in the package, so that an upgrade reaches them."""
-    shared = {name: PROJECT / name for name in (_SNAKEFILE, _PROFILE)}
+    shared = {name: PROJECT / name for name in (_SNAKEFILE, _PROFILE, _SCHEMA)}
     if not blank:
         return shared | {name: PROJECT / name for name in (CONFIG, _SLURM)}
     files = (f for f in _BLANK.rglob("*") if f.is_file() and "__pycache__" not in f.parts)

@@ -28,12 +28,16 @@ from hausp_bench.study.runs import Timing
 
 #: Version 2 differs from 1 in one thing: an unknown placeholder is an error, not a warning.
 VERSION = 2
-_MAY_BE_EMPTY = BeforeValidator(lambda given: {} if given is None else given)
 _Formula = Annotated[Formula, PlainValidator(Formula.parse, str), PlainSerializer(str)]
 
 Scale: TypeAlias = Literal["auto", "log", "linear"]
 
 _TO_AN_INCH = {"in": 1, "cm": 2.54, "mm": 25.4, "pt": 72.27}
+
+
+def _may_be_empty(entry: Any) -> BeforeValidator:
+    """For names with entries of this type. A key with only comments under it is null to YAML."""
+    return BeforeValidator(lambda given: {} if given is None else given, dict[str, entry] | None)
 
 
 def inches(length: str) -> float:
@@ -85,11 +89,13 @@ class Config(Model):
     """With `false`, a dataset that cannot be had is an error."""
     limits: Limits = Field(default_factory=Limits)
     """What one run may use."""
-    datasets: Annotated[dict[str, Dataset], _MAY_BE_EMPTY] = Field(default_factory=dict)
+    datasets: Annotated[dict[str, Dataset], _may_be_empty(Dataset)] = Field(default_factory=dict)
     """Your own datasets, by name."""
-    miners: Annotated[dict[str, MinerConfig], _MAY_BE_EMPTY] = Field(default_factory=dict)
+    miners: Annotated[dict[str, MinerConfig], _may_be_empty(MinerConfig)] = Field(
+        default_factory=dict
+    )
     """Your own miners, by name."""
-    metrics: Annotated[dict[str, _Formula], _MAY_BE_EMPTY] = Field(default_factory=dict)
+    metrics: Annotated[dict[str, _Formula], _may_be_empty(str)] = Field(default_factory=dict)
     """Derived metrics, by name, such as `{hit_rate: patterns / candidates}`."""
     experiments: dict[str, Experiment] = Field(min_length=1)
     """The experiments, by name."""

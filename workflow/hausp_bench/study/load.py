@@ -157,6 +157,17 @@ def _check_parameters(config: Config, experiment: Experiment) -> Iterator[str]:
         raise InputError(f"sweep has {word}, which none of its miners takes; {hint}")
 
 
+def _idle_thresholds(experiment: Experiment) -> Iterator[str]:
+    """Thresholds may stay for datasets that were left out. Yields a warning if they may be meant
+    for another dataset, which has none."""
+    by_dataset = (experiment.xi, experiment.min_utility)
+    given = [name for each in by_dataset if isinstance(each, dict) for name in each]
+    idle = [name for name in given if name not in experiment.datasets]
+    lacking = [name for name in experiment.datasets if name not in given]
+    if idle and lacking:
+        yield f"it has thresholds for {idle[0]!r}, not in its datasets, and none for {lacking[0]!r}"
+
+
 def _axis(config: Config, experiment: Experiment, where: str) -> str:
     asked = [config.thresholds(experiment, name) for name in experiment.datasets]
     top_k = TOP_K in experiment.sweep
@@ -171,7 +182,7 @@ def _axis(config: Config, experiment: Experiment, where: str) -> str:
     return experiment.x or axes[0]
 
 
-def _labels(config: Config, experiment: Experiment, where: str) -> dict[str, str]:
+def _labels(config: Config, experiment: Experiment, where: str, narrowed: bool) -> dict[str, str]:
     for key in experiment.labels:
         miner, values = experiment.variant(key)
         if "=" in miner and miner not in config.miners:
@@ -179,7 +190,8 @@ def _labels(config: Config, experiment: Experiment, where: str) -> dict[str, str
             raise InputError(f"{where}: unknown variant {key!r}; {hint}")
         check_known([miner], [*BUILT_IN, *config.miners], where)
         for name, value in values.items():
-            check_known([value], experiment.values_of(name), f"{where}.{key}")
+            if not narrowed:
+                check_known([value], experiment.values_of(name), f"{where}.{key}")
             if name == experiment.x or name in PARAMETERS:
                 raise InputError(f"{where}.{key}: {name} makes an axis or panels, not variants")
     # Configs from earlier releases call the repaired miner by the paper's name for its own.
@@ -187,12 +199,13 @@ def _labels(config: Config, experiment: Experiment, where: str) -> dict[str, str
     return experiment.labels | (renamed if experiment.labels.get("hausp-pg") == "Advance" else {})
 
 
-def _completed(config: Config, name: str) -> Experiment:
+def _completed(config: Config, name: str, narrowed: bool) -> Experiment:
+    """If a preset may have `narrowed` its lists, it may name what is no longer in them."""
     where, experiment = f"experiments.{name}", config.experiments[name]
     check_known(experiment.datasets, config.datasets, f"{where}.datasets")
     check_known(experiment.miners, [*BUILT_IN, *config.miners], f"{where}.miners")
     for key, given in ((XI, experiment.xi), (MIN_UTILITY, experiment.min_utility)):
-        check_known(given if isinstance(given, dict) else (), experiment.datasets, f"{where}.{key}")
+        check_known(given if isinstance(given, dict) else (), config.datasets, f"{where}.{key}")
     figures = experiment.figures or {f"{name}_{end}": (y,) for end, y in _USUAL_FIGURES.items()}
     extracted = [metric for miner in experiment.miners for metric in config.miner(miner).extract]
     asked = experiment.count_instructions
@@ -212,7 +225,7 @@ def _completed(config: Config, name: str) -> Experiment:
         repeats=experiment.repeats or config.repeats,
         timing=experiment.timing or config.timing,
         count_instructions=counts,
-        labels=_labels(config, experiment, f"{where}.labels"),
+        labels=_labels(config, experiment, f"{where}.labels", narrowed),
         tables={slug(file): shown for file, shown in experiment.tables.items()},
         limits=config.limits.but(**limits),
         figures={slug(file): shown for file, shown in figures.items()},
@@ -227,10 +240,11 @@ def _check_distinct(what: str, names: list[str]) -> None:
             raise InputError(f"two {what} are named {name!r}")
 
 
-def _study(config: Config, preset: str, catalogue: Iterable[str]) -> Study:
+def _study(config: Config, preset: str, catalogue: Iterable[str], overlay: Yaml) -> Study:
     config = config.but(miners={n: _with_measure(n, miner) for n, miner in config.miners.items()})
     _check_metrics(config)
-    every = {name: _completed(config, name) for name in config.experiments}
+    narrowed = overlay.get("experiments", {})
+    every = {name: _completed(config, name, name in narrowed) for name in config.experiments}
     warnings: list[str] = []
     for name in config.miners:
         with _at(f"miners.{name}"):
@@ -238,6 +252,7 @@ def _study(config: Config, preset: str, catalogue: Iterable[str]) -> Study:
     for name, experiment in every.items():
         with _at(f"experiments.{name}"):
             warnings += _check_parameters(config, experiment)
+        warnings += [f"experiments.{name}: {text}" for text in _idle_thresholds(experiment)]
         for skipped in experiment.skip_in:
             try:
                 find_preset(skipped)
@@ -262,10 +277,10 @@ def load_study(preset: str, overrides: Yaml | None = None) -> Study:
     """Read `config.yaml` in the current folder. Any mistake raises a one-line `InputError`."""
     if not CONFIG.exists():
         raise InputError(f"there is no {CONFIG} here; `hausp-bench init .` makes one")
-    given, sources = read_yaml(CONFIG), str(CONFIG)
+    given, overlay, sources = read_yaml(CONFIG), {}, str(CONFIG)
     if path := find_preset(preset):
-        given, sources = merged(given, read_yaml(path)), f"{CONFIG} with preset {preset}"
-    catalogue = read_yaml(CATALOGUE)
+        overlay, sources = read_yaml(path), f"{CONFIG} with preset {preset}"
+    given, catalogue = merged(given, overlay), read_yaml(CATALOGUE)
     with _at(sources):
         config = Config.model_validate(_with_catalogue(merged(given, overrides or {}), catalogue))
-        return _study(config, preset, catalogue)
+        return _study(config, preset, catalogue, overlay)

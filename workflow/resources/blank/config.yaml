@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=workflow/schemas/config.schema.yaml
 # A study: `hausp-bench run` measures what is new, and writes results/paper/ and figures/paper/.
 version: 2
 title: My miner against HAUSP-PG
@@ -21,6 +22,7 @@ datasets:
     quest: {sequences: 300, itemsets_per_sequence: 5, items: 200, patterns: 50, pattern_itemsets: 200}
     xi: [1.5%, 2%, 3%]
   # Shop: {path: shop.txt, xi: auto}
+  # Shop40K: {of: Shop, sequences: 40000} # shrunk or grown; plot sizes with `x: size`
 
 experiments:
   main:
