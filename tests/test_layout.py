@@ -22,6 +22,7 @@ STAGES = [
     "plots",
     "report",
     "gate",
+    "archive",
     "paper",
     "commands",
 ]

@@ -1,0 +1,1 @@
+"""Handing a study to a reviewer: `hausp-bench pack` and `reproduce`."""

@@ -1,0 +1,136 @@
+"""A reproduction's verdict, for the console and as one page that a reviewer can attach."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from hausp_bench.analysis.results import Results
+from hausp_bench.archive.reproduce_verdict import CLEAR_WIN, Discrepancy, Reproduction
+from hausp_bench.plots.figure import draw_figure
+from hausp_bench.report.page import render
+from hausp_bench.stats.samples import Sample
+from hausp_bench.study.config import Study
+from hausp_bench.study.paths import Outputs
+from hausp_bench.study.storage import save_text, slug
+from hausp_bench.tables.formats import Table, interval
+
+_SIDES = ("Original", "New")
+
+
+class Scope(NamedTuple):
+    """What a verdict is about."""
+
+    table: str
+    sha256: str
+    #: Empty if all were reproduced.
+    experiments: Sequence[str]
+    #: The datasets whose data was not the table's.
+    left_out: Sequence[str]
+
+
+class _SideBySide(NamedTuple):
+    title: str
+    #: The original's figure, and the new one.
+    files: list[Path]
+
+
+def _headline(reproduction: Reproduction, scope: Scope) -> str:
+    parts = ["Not reproduced" if reproduction.deciding else "Reproduced"]
+    if reproduction.leads and all(lead.excuse for lead in reproduction.leads):
+        parts.append("in answers and counts only")
+    if scope.experiments:
+        parts.append(f"limited to the experiments {', '.join(scope.experiments)}")
+    if scope.left_out:
+        parts.append(f"without the datasets {', '.join(scope.left_out)}")
+    return "; ".join(parts)
+
+
+def as_text(reproduction: Reproduction, scope: Scope) -> str:
+    """The verdict comes last, where a long list cannot push it off the screen."""
+    lines = [f"does not decide: {each}" for each in reproduction.only_listed]
+    lines += [f"DIFFERS: {each}" for each in reproduction.deciding]
+    return "\n".join([*lines, *reproduction.summary, f"{_headline(reproduction, scope)}."])
+
+
+def _discrepancies(title: str, found: Sequence[Discrepancy]) -> Table:
+    rows = [[each.where, each.what, each.original, each.new] for each in found]
+    return Table(title, ["Where", "What", *_SIDES], rows, words=4)
+
+
+def _circumstances(sides: Sequence[Sequence[Sample]]) -> Table:
+    def stated(samples: Sequence[Sample], column: str) -> list[str]:
+        values = {getattr(run, column) for sample in samples for run in sample.runs}
+        return sorted(f"{v:g}" if isinstance(v, float) else str(v) for v in values if v)
+
+    columns = {"Machine": "machine", "Usable cores": "cores", "Versions": "versions"}
+    columns |= {"Commit": "commit", "Timing": "timing"}
+    rows = [[name, *("; ".join(stated(s, key)) for s in sides)] for name, key in columns.items()]
+    times = (stated(side, "finished") for side in sides)
+    rows.append(["Measured", *(" to ".join(each[:1] + each[1:][-1:]) for each in times)])
+    rows.append(["Runs", *(f"{sum(len(sample.runs) for sample in side):,}" for side in sides)])
+    holds = (all(s.spans_passes or s.failure for s in side) for side in sides)
+    rows.append(["Intervals hold", *("on a rerun" if h else "for one moment" for h in holds)])
+    return Table("Machines and versions", ["", *_SIDES], rows, words=3)
+
+
+def _code_note(reproduction: Reproduction) -> str:
+    changed = {
+        new.point.miner
+        for original, new in reproduction.points
+        if original.first.code and original.first.code != new.first.code
+    }
+    names = ", ".join(sorted(changed))
+    return names and f"The checksum of these miners' code is not the original's: {names}."
+
+
+def _figures(reproduction: Reproduction, study: Study, folder: Path) -> Iterator[_SideBySide]:
+    """The study's own, from each table. Both are filed under today's experiments."""
+    sides = [
+        Results(
+            study,
+            [
+                run.but(experiments=twins.new.first.experiments)
+                for twins in reproduction.points
+                for run in twins[side].runs
+            ],
+        )
+        for side in range(len(_SIDES))
+    ]
+    asked = {name for t in reproduction.points for name in t.original.first.experiments.split()}
+    measured = [name for name in study.experiments if sides[0].of_experiment(name)]
+    for key in [name for name in measured if slug(name) in asked] or measured:
+        experiment = study.experiments[key]
+        for name, metrics in experiment.figures.items():
+            if any(s.values(metric) for s in sides[1].of_experiment(key) for metric in metrics):
+                for side, results in zip(_SIDES, sides, strict=True):
+                    draw_figure(results, name, folder / side.lower())
+                files = [folder / side.lower() / f"{name}.png" for side in _SIDES]
+                yield _SideBySide(f"{experiment.title}: {name}", files)
+
+
+def write_page(reproduction: Reproduction, scope: Scope, study: Study, outputs: Outputs) -> Path:
+    leads = [
+        [lead.where, lead.excuse, interval(lead.original), interval(lead.new)]
+        for lead in reproduction.leads
+    ]
+    page = render(
+        Path(__file__).with_name("reproduce.html"),
+        title=study.title,
+        headline=_headline(reproduction, scope),
+        reproduction=reproduction,
+        scope=scope,
+        clear_win=CLEAR_WIN,
+        lists=[
+            _discrepancies("What differs", reproduction.deciding),
+            _discrepancies("What differs, and does not decide", reproduction.only_listed),
+        ],
+        circumstances=_circumstances(list(zip(*reproduction.points, strict=True))),
+        code_note=_code_note(reproduction),
+        sides=_SIDES,
+        figures=list(_figures(reproduction, study, outputs.figures)),
+        leads=Table("Every speed-up", ["Where", "Not judged, as", *_SIDES], leads, words=2),
+    )
+    save_text(path := outputs.results / "reproduction.html", page)
+    return path
