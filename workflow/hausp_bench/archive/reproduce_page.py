@@ -38,7 +38,7 @@ class _SideBySide(NamedTuple):
 
 def _headline(reproduction: Reproduction, scope: Scope) -> str:
     parts = ["Not reproduced" if reproduction.deciding else "Reproduced"]
-    if reproduction.leads and all(lead.excuse for lead in reproduction.leads):
+    if reproduction.speed_ups and all(speed_up.excuse for speed_up in reproduction.speed_ups):
         parts.append("in answers and counts only")
     if scope.experiments:
         parts.append(f"limited to the experiments {', '.join(scope.experiments)}")
@@ -111,9 +111,9 @@ def _figures(reproduction: Reproduction, study: Study, folder: Path) -> Iterator
 
 
 def write_page(reproduction: Reproduction, scope: Scope, study: Study, outputs: Outputs) -> Path:
-    leads = [
-        [lead.where, lead.excuse, interval(lead.original), interval(lead.new)]
-        for lead in reproduction.leads
+    speed_ups = [
+        [speed_up.where, speed_up.excuse, interval(speed_up.original), interval(speed_up.new)]
+        for speed_up in reproduction.speed_ups
     ]
     page = render(
         Path(__file__).with_name("reproduce.html"),
@@ -130,7 +130,7 @@ def write_page(reproduction: Reproduction, scope: Scope, study: Study, outputs: 
         code_note=_code_note(reproduction),
         sides=_SIDES,
         figures=list(_figures(reproduction, study, outputs.figures)),
-        leads=Table("Every speed-up", ["Where", "Not judged, as", *_SIDES], leads, words=2),
+        speed_ups=Table("Every speed-up", ["Where", "Not judged, as", *_SIDES], speed_ups, words=2),
     )
     save_text(path := outputs.results / "reproduction.html", page)
     return path

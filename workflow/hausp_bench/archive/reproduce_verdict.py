@@ -54,7 +54,7 @@ class Twins(NamedTuple):
         return any(side.point.threads > (side.first.cores or math.inf) for side in self)
 
 
-class Lead(NamedTuple):
+class SpeedUp(NamedTuple):
     """How many times as fast as its rival the original's winner is."""
 
     where: str
@@ -72,7 +72,7 @@ class Reproduction(NamedTuple):
     #: By what factor a speed-up may move.
     tolerance: float
     points: list[Twins]
-    leads: list[Lead]
+    speed_ups: list[SpeedUp]
     discrepancies: list[Discrepancy]
 
     @property
@@ -87,13 +87,13 @@ class Reproduction(NamedTuple):
     def summary(self) -> list[str]:
         """What was compared and what could not be, in sentences."""
         finished = [twins for twins in self.points if twins.finished]
-        judged = [lead for lead in self.leads if not lead.excuse]
+        judged = [speed_up for speed_up in self.speed_ups if not speed_up.excuse]
         compared = (
             f"Compared: answers and counts at {len(finished):,} of {len(self.points):,} points, "
-            f"and {len(judged):,} of {len(self.leads):,} speed-ups, to within a factor of "
+            f"and {len(judged):,} of {len(self.speed_ups):,} speed-ups, to within a factor of "
             f"{self.tolerance:g}. Clear wins among them: {sum(j.is_clear_win for j in judged):,}."
         )
-        excuses = [lead.excuse for lead in self.leads if lead.excuse]
+        excuses = [speed_up.excuse for speed_up in self.speed_ups if speed_up.excuse]
         counts = {f"Speed-ups not judged, as {why}": excuses.count(why) for why in excuses} | {
             "Points with no answer to compare": sum(not _answers(t.original) for t in finished),
             "Points whose answer is not the exact one in either table": sum(
@@ -186,7 +186,7 @@ def _rival(point: Point, other: Point) -> str:
     return f"{point.miner} ({', '.join(own + threads)})" if own or threads else point.miner
 
 
-def _lead(first: Twins, second: Twins) -> Lead:
+def _speed_up(first: Twins, second: Twins) -> SpeedUp:
     ahead = ratio([(second.original, first.original)]).value >= 1
     winner, loser = (first, second) if ahead else (second, first)
     was, now = (ratio([pair]) for pair in zip(loser, winner, strict=True))
@@ -201,35 +201,35 @@ def _lead(first: Twins, second: Twins) -> Lead:
     shared = tuple(pair for pair in one.parameters if pair in other.parameters)
     setting = Point(one.dataset, one.miner, one.xi, parameters=shared).setting
     where = f"{one.dataset} at {setting}, {_rival(one, other)} against {_rival(other, one)}"
-    return Lead(where, was, now, excuse)
+    return SpeedUp(where, was, now, excuse)
 
 
-def _leads(points: Sequence[Twins]) -> list[Lead]:
+def _speed_ups(points: Sequence[Twins]) -> list[SpeedUp]:
     """Of every two points of one experiment that were asked the same question on one machine."""
     experiments = defaultdict(list)
     for twins in points:
         for name in twins.original.first.experiments.split():
             experiments[name].append(twins)
-    leads: dict[object, Lead] = {}
+    speed_ups: dict[object, SpeedUp] = {}
     for own in experiments.values():
         rivals = defaultdict(list)
         for twins in map(Twins, pooled([t.original for t in own]), pooled([t.new for t in own])):
             rivals[twins.original.point.question, twins.original.first.machine].append(twins)
         for pair in (pair for each in rivals.values() for pair in combinations(each, 2)):
             key = frozenset((twins.original.point, twins.original.conditions) for twins in pair)
-            if key not in leads and pair[0].original.point != pair[1].original.point:
-                leads[key] = _lead(*pair)
-    return list(leads.values())
+            if key not in speed_ups and pair[0].original.point != pair[1].original.point:
+                speed_ups[key] = _speed_up(*pair)
+    return list(speed_ups.values())
 
 
-def _of_lead(lead: Lead, tolerance: float) -> Iterator[Discrepancy]:
-    was, now = lead.original, lead.new
+def _of_speed_up(speed_up: SpeedUp, tolerance: float) -> Iterator[Discrepancy]:
+    was, now = speed_up.original, speed_up.new
     if not (was.low > 0 or was.high < math.inf):  # No interval: the values are only listed.
         was = Estimate(was.value, was.value, was.value)
     if not (now.low > 0 or now.high < math.inf):
         now = Estimate(now.value, now.value, now.value)
-    decides = not lead.excuse
-    if lead.is_clear_win and now.high < 1:
+    decides = not speed_up.excuse
+    if speed_up.is_clear_win and now.high < 1:
         what = "a clear win is reversed"
     elif now.low > was.high * tolerance or now.high < was.low / tolerance:
         what = f"the speed-up moved by more than a factor of {tolerance:g}"
@@ -237,8 +237,10 @@ def _of_lead(lead: Lead, tolerance: float) -> Iterator[Discrepancy]:
         what, decides = "a narrow win is reversed", False
     else:
         return
-    what += f", but {lead.excuse}" if lead.excuse else ""
-    yield Discrepancy(lead.where, what, interval(lead.original), interval(lead.new), decides)
+    what += f", but {speed_up.excuse}" if speed_up.excuse else ""
+    yield Discrepancy(
+        speed_up.where, what, interval(speed_up.original), interval(speed_up.new), decides
+    )
 
 
 def claimed(runs: Iterable[Run]) -> list[Run]:
@@ -254,10 +256,10 @@ def judge_reproduction(
     again = {sample.point: sample for sample in samples_of(claimed(new))}
     points = [Twins(sample, again[sample.point]) for sample in samples_of(claimed(original))]
     counters = _own_counters([side for twins in points for side in twins])
-    leads = _leads(points)
+    speed_ups = _speed_ups(points)
     found = [each for twins in points for each in _of_point(twins, counters)]
-    found += [each for lead in leads for each in _of_lead(lead, tolerance)]
-    reproduction = Reproduction(tolerance, points, leads, found)
+    found += [each for speed_up in speed_ups for each in _of_speed_up(speed_up, tolerance)]
+    reproduction = Reproduction(tolerance, points, speed_ups, found)
     if not (reproduction.deciding or any(twins.finished for twins in points)):
         first = points[0]
         raise InputError(
