@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hausp.kernels.layout import ENTRY, Array
+from hausp.kernels.layout import ENTRY, MAX_DECIMALS, Array
 
 Item = int | str
 Utility = int | Decimal
@@ -24,6 +24,7 @@ TOO_LARGE = (
     "the total utility does not fit in 64 bits; divide the utilities, or round them to fewer "
     "decimals"
 )
+TOO_MANY_DECIMALS = f"a utility has more than {MAX_DECIMALS} decimals; round it"
 
 _FIELDS = ("item", "itemset", "utility")
 #: The forms of an entry, of 8, 12 and 16 bytes. Sum their utilities in 64 bits.

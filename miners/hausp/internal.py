@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from hausp.cli import run_command
 from hausp.errors import suggestion
 from hausp.files import replacing, write_text
-from hausp.inputs.options import DESCRIPTIONS, input_format
+from hausp.inputs.formats import input_format
+from hausp.inputs.options import DESCRIPTIONS
 from hausp.inputs.text import line_blocks
 from hausp.parameters import PARAMETERS, Parameter
 from hausp.registry import DEFAULT_MINER, MINERS

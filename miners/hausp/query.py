@@ -80,7 +80,8 @@ def _ticks(gap: Duration, database: Database) -> int:
         )
     if gap.in_seconds and not data.times.in_seconds:
         raise InputError(
-            "the times are plain numbers, so give --max-time-gap as one too, without a unit"
+            "the times are plain numbers, so give --max-time-gap as one too, without a unit, "
+            "or say what they count with --time-unit s, ms, us or ns"
         )
     return math.floor(gap.amount * data.times.per_unit)
 

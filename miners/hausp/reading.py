@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from hausp.database import Database
+from hausp.errors import InputError
+from hausp.inputs.formats import TEXT_FORMATS, format_by_name, input_format, other_format
 from hausp.inputs.options import (
     PRICE_TABLE_OPTIONS,
     SPMF_OPTIONS,
     ReadOptions,
     ReadWarnings,
     checked,
-    format_by_name,
-    input_format,
     refuse_rivals,
 )
 from hausp.inputs.text import declared_encoding
@@ -30,10 +30,13 @@ Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 
 #: Options that only some formats have a use for, and what to say of the others.
 _ONLY_FOR = {
-    "encoding": ({"spmf", "csv"}, "no text file is read"),
+    "encoding": (TEXT_FORMATS, "no text file is read"),
     "sheet": ({"xlsx"}, "no workbook is read"),
     "no_header": ({"csv", "xlsx"}, "the columns have names of their own"),
-    "strict": ({"csv", "parquet", "xlsx", "frame"}, "nothing is ever left out of an SPMF file"),
+    "strict": (
+        {"csv", "jsonl", "parquet", "xlsx", "frame"},
+        "nothing is ever left out of an SPMF file",
+    ),
 }
 
 
@@ -70,7 +73,7 @@ def _warn_of_idle_options(path: Path | None, kind: str, options: ReadOptions) ->
             warnings.without_effect(name, reason)
     if "input_format" in options and not path:
         warnings.without_effect("input_format", "no file is read")
-    encoding = options.get("encoding") if kind in ("spmf", "csv") and not prices else None
+    encoding = options.get("encoding") if kind in TEXT_FORMATS and not prices else None
     if path and encoding and (declared := _overruled(path, encoding)):
         warnings.without_effect("encoding", f"the file is marked as {declared}")
     warnings.warn()
@@ -83,8 +86,18 @@ def read(source: Source, options: ReadOptions, threads: int) -> Database:
     if kind != "spmf":
         refuse_rivals(options)
     _warn_of_idle_options(path, kind, options)
-    if path and kind == "spmf":
-        database = read_spmf(path, options.get("encoding"), threads, "count" in options)
+    try:
+        return _read_as(kind, source, options, threads)
+    except InputError:
+        if path and (what := other_format(path, kind, options.get("encoding"))):
+            raise InputError(f"{path}: this is {what}") from None
+        raise
+
+
+def _read_as(kind: str, source: Source, options: ReadOptions, threads: int) -> Database:
+    if kind == "spmf" and (path := _path(source)):
+        encoding, unit = options.get("encoding"), options.get("time_unit")
+        database = read_spmf(path, encoding, threads, "count" in options, unit)
         if "prices" not in options:
             return database
         from hausp.logs.prices import priced

@@ -15,7 +15,8 @@ from typing import BinaryIO
 from hausp.database import ENTRY_TYPES, arrays
 from hausp.errors import InputError, LimitError
 from hausp.files import replacing
-from hausp.inputs.options import from_arguments, input_format
+from hausp.inputs.formats import input_format
+from hausp.inputs.options import from_arguments
 from hausp.meter import watch_peak
 from hausp.parameters import PARAMETERS
 from hausp.query import Query

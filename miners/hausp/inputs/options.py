@@ -6,7 +6,6 @@ The command's flags and the config's keys derive from the options here.
 from __future__ import annotations
 
 import os
-import re
 import warnings
 from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Mapping
@@ -14,24 +13,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypedDict, cast
 
 from hausp.errors import HauspWarning, InputError, suggestion
-from hausp.inputs.text import line_blocks, plain_spacing, unpacked_name
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMATS = ("spmf", "csv", "parquet", "xlsx")
-
-_ENDINGS = {
-    **dict.fromkeys((".csv", ".tsv"), "csv"),
-    **dict.fromkeys((".parquet", ".pq"), "parquet"),
-    **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), "xlsx"),
-}
-_COMMENT = (b"#", b"%", b"@", b"//")
-#: A first item with its utility, the end of an itemset, or only numbers (as in SPMF's
-#: other formats too).
-_SPMF_LINE = re.compile(
-    rb"^[^\s,;|]+ ?\[ ?[\d.]+ ?\](\s|$)|(^|\s)-[12](\s|$)|^[\d ]+(:[\d.]+:[\d. -]+)?$"
-)
+FORMATS = ("spmf", "csv", "jsonl", "parquet", "xlsx")
+#: How many of each `time_unit` make a second.
+PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 
 class ReadOptions(TypedDict, total=False):
@@ -54,6 +42,7 @@ class ReadOptions(TypedDict, total=False):
     encoding: str
     decimal: str
     date_format: str
+    time_unit: str
 
 
 class _Option(NamedTuple):
@@ -89,13 +78,20 @@ _OPTIONS = {
     "encoding": _Option("NAME", "the text's encoding, if it is neither UTF-8 nor UTF-16"),
     "decimal": _Option("MARK", "'.' or ',', where the numbers leave it open", (".", ",")),
     "date_format": _Option("FORMAT", "such as %d/%m/%Y, where the dates leave it open"),
+    "time_unit": _Option(
+        "UNIT", "s, ms, us or ns, for times that are numbers, such as Unix times", tuple(PER_SECOND)
+    ),
 }
 DESCRIPTIONS = {name: option.description for name, option in _OPTIONS.items()}
 #: The options that mean something for an SPMF file, or for its price table.
-SPMF_OPTIONS = {"input_format", "encoding", "count", "prices"}
+SPMF_OPTIONS = {"input_format", "encoding", "count", "prices", "time_unit"}
 PRICE_TABLE_OPTIONS = {"item", "price", "decimal", "no_header", "sheet", "missing"}
 
-_RIVALS = {"utility": ("quantity", "price", "prices", "count"), "count": ("quantity",)}
+_RIVALS = {
+    "utility": ("quantity", "price", "prices", "count"),
+    "count": ("quantity",),
+    "date_format": ("time_unit",),
+}
 
 
 def flag(name: str) -> str:
@@ -114,7 +110,9 @@ class _LastValue(Action):
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Give a command its `file` and a flag for each option."""
-    parser.add_argument("file", type=Path, help="an SPMF file, or an event log as a table")
+    parser.add_argument(
+        "file", type=Path, help="an SPMF file, or an event log: a table, or a folder of tables"
+    )
     group = parser.add_argument_group("reading", "A COLUMN is a header, or a number from 1.")
     for name, option in _OPTIONS.items():
         text = option.description.replace("%", "%%")
@@ -159,7 +157,7 @@ def checked(given: Mapping[str, object]) -> ReadOptions:
 
 
 def refuse_rivals(options: ReadOptions) -> None:
-    """For an event log, whose rows can have their utility in only one way."""
+    """For an event log, whose rows can have their utility and their time in only one way."""
     for name, rivals in _RIVALS.items():
         for rival in rivals:
             if name in options and rival in options:
@@ -168,33 +166,6 @@ def refuse_rivals(options: ReadOptions) -> None:
         raise InputError("give either --count or --price; --utility takes a column as it is")
     if "count" in options and options.get("returns") == "net":
         raise InputError("with --count no row is a return; give either it or --returns net")
-
-
-def format_by_name(path: Path) -> str | None:
-    if path.is_dir():
-        return "parquet"
-    return _ENDINGS.get(Path(unpacked_name(path).lower()).suffix)
-
-
-def _starts_like_spmf(path: Path, encoding: str | None) -> bool:
-    for block in line_blocks(path, encoding):
-        for line in map(bytes.strip, plain_spacing(block).splitlines()):
-            if line and not line.startswith(_COMMENT):
-                return bool(_SPMF_LINE.search(line))
-    return True
-
-
-def input_format(path: Path, options: ReadOptions) -> str:
-    """The format that was named, or that the file's ending or the other options imply."""
-    if named := options.get("input_format") or format_by_name(path):
-        return named
-    if options.keys() <= {"encoding"}:
-        return "spmf"
-    if options.keys() & {"sequence", "time"}:
-        return "csv"
-    if not path.is_file():  # A pipe cannot be read twice.
-        return "spmf" if options.keys() <= SPMF_OPTIONS - {"prices"} else "csv"
-    return "spmf" if _starts_like_spmf(path, options.get("encoding")) else "csv"
 
 
 class ReadWarnings:

@@ -23,7 +23,7 @@ BLOCK_BYTES = 2**17
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
 #: Deflate cannot shrink anything more than this.
 _BEST_RATIO = 1032
-_PAPERWORK = (".", "readme", "license", "licence", "citation")
+PAPERWORK = (".", "readme", "license", "licence", "citation")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -46,7 +46,7 @@ def _only_member(path: Path, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
         member
         for member in archive.infolist()
         if not member.is_dir()
-        and not PurePosixPath(member.filename).name.lower().startswith(_PAPERWORK)
+        and not PurePosixPath(member.filename).name.lower().startswith(PAPERWORK)
     ]
     if len(members) != 1:
         names = ", ".join(repr(member.filename) for member in members[:5]) or "nothing"

@@ -47,6 +47,10 @@ _ZONE_NAME = re.compile(
     r"0(?::00| ?[AP]M)[^(]*?(?<![A-Za-z])"
     rf"(?!(?i:[ap]m|mon|tue|wed|thu|fri|sat|sun|{'|'.join(_MONTH_OF)})\b)([A-Z]{{2,5}})(?![A-Za-z])"
 )
+#: A word where a month's name would be: after a day, before a day and a year, or before a year.
+_WORD_FOR_MONTH = re.compile(
+    r"(?<![\d:])\d\d?\W*(?:de )?([^\W\d_]{3,})\W*(?:de )?\d\d|([^\W\d_]{3,})\W*(?:\d\d?, )?\d{4}\b"
+)
 #: Hours ahead of UTC. Names that stand for several zones, such as CST and IST, are not here.
 _ZONES = {"UTC": 0, "GMT": 0, "WET": 0, "CET": 1, "EET": 2, "MSK": 3, "HKT": 8, "SGT": 8, "JST": 9}
 _ZONES |= {
@@ -90,6 +94,12 @@ def spelling_of(shape: str) -> Spelling:
     zone = _ZONE_NAME.search(rest)
     clock = _CLOCK.fullmatch(blanked(rest, zone.span(1)) if zone else rest)
     return Spelling(date, clock if clock and (date or clock["hour"]) else None, zone)
+
+
+def has_foreign_month(text: str) -> bool:
+    words = ["".join(groups).casefold() for groups in _WORD_FOR_MONTH.findall(text)]
+    has_date = spelling_of(re.sub("[0-9]", "0", text)).date
+    return bool(words) and words[0] not in _MONTH_OF and not has_date
 
 
 def read_days(shape: Shape, date: re.Match[str], order: str = "") -> tuple[Array, Array]:

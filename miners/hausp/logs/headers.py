@@ -91,22 +91,23 @@ class Header(NamedTuple):
 Chooser = Callable[[Header], dict[str, int]]
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
+    """Without case, spaces or punctuation."""
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
 def is_day_header(name: str) -> bool:
-    return bool(_DAY_HEADER.search(_folded(name)))
+    return bool(_DAY_HEADER.search(folded(name)))
 
 
 def is_hour_header(name: str) -> bool:
-    return bool(_HOUR_HEADER.search(_folded(name)))
+    return bool(_HOUR_HEADER.search(folded(name)))
 
 
 def _named(name: str, header: Header) -> list[int]:
     found = [n for n, text in enumerate(header.names) if text == name]
-    folded = _folded(name)
-    return found or [n for n, text in enumerate(header.names) if folded and _folded(text) == folded]
+    plain = folded(name)
+    return found or [n for n, text in enumerate(header.names) if plain and folded(text) == plain]
 
 
 def _numbered(name: str, header: Header) -> list[int]:
@@ -118,9 +119,9 @@ def _numbered(name: str, header: Header) -> list[int]:
 def _candidates(role: str, header: Header, options: Mapping[str, object]) -> list[int]:
     if role in options:
         return _named(str(options[role]), header) or _numbered(str(options[role]), header)
-    folded = list(map(_folded, header.names))
+    plain = list(map(folded, header.names))
     for group in USUAL[role]:
-        if found := [n for n, text in enumerate(folded) if text in group.split()]:
+        if found := [n for n, text in enumerate(plain) if text in group.split()]:
             return found
     return []
 
@@ -184,12 +185,12 @@ def _clock_beside(
     header: Header, day: int, clocks: list[int], doubtful: list[int], named: bool
 ) -> dict[str, int]:
     """A clock that may not belong to the dates, or to ones that the user chose, is only noted."""
-    title = _folded(header.names[day])
+    title = folded(header.names[day])
     own = {title.replace("date", "time"), title.replace("date", "hour"), *_CLOCK_HEADERS}
-    fitting = [n for n in clocks if _folded(header.names[n]) in own]
+    fitting = [n for n in clocks if folded(header.names[n]) in own]
     if fitting and not named:
         return {"time": day, "clock": _only("clock", header, fitting)}
-    unused = fitting or clocks or [n for n in doubtful if _folded(header.names[n]) in own]
+    unused = fitting or clocks or [n for n in doubtful if folded(header.names[n]) in own]
     return {"time": day} | ({"unused_clock": unused[0]} if unused else {})
 
 
@@ -201,7 +202,7 @@ def _when(header: Header, found: list[int], free: list[int], named: bool) -> dic
     short = [
         n for n in free if n not in dates + titled and _SHORT_NUMBER.fullmatch(header.first(n))
     ]
-    short = [n for n in short if _TIME_HEADER.search(_folded(header.names[n]))]
+    short = [n for n in short if _TIME_HEADER.search(folded(header.names[n]))]
     numeric = [n for n in short if n not in clocks and _is_numeric_clock(header, n)]
     time = _only("time", header, [n for n in found if n not in clocks + numeric] or found, _BOTH)
     if time in dates or time in titled:
@@ -278,6 +279,14 @@ def _is_remark(cells: list[str], width: int) -> bool:
     return mark is not None and (len(cells) != width or (mark[2] is not None and mark[1] != "@"))
 
 
+def _first_full_row(rows: list[Row]) -> int:
+    """Its index. No message takes a later row for the header, whatever words that row has."""
+    filled = [sum(bool(cell.strip()) for cell in cells) for _, cells in rows[:TITLE_ROWS]]
+    # The header of an index column may be empty.
+    enough = max([4, *filled]) - 1
+    return next((n for n, count in enumerate(filled) if count >= enough), TITLE_ROWS)
+
+
 def find_header(
     readings: Mapping[str, list[Row]], choose: Chooser, place: str, headless: bool
 ) -> dict[str, Layout]:
@@ -293,13 +302,15 @@ def find_header(
             if rows:  # Numbers stand in for a header, just above the first row.
                 numbers = [str(k + 1) for k in range(len(rows[0][1]))]
                 rows = [(rows[0][0] - 1, numbers), *rows]
+        first_full = _first_full_row(rows)
         for n, (row, names) in enumerate(rows[: 1 if headless else TITLE_ROWS]):
             shown = row + 1 if headless else row
             where = place.replace("{reading}", reading).replace("{row}", str(shown))
             try:
                 positions = choose(Header(names, [cells for _, cells in rows[n + 1 :]]))
             except NoHeader as error:
-                misses.append(NoHeader(f"{where}: {error}", error.found, len(names)))
+                if n <= first_full:
+                    misses.append(NoHeader(f"{where}: {error}", error.found, len(names)))
             except InputError as error:
                 raise InputError(f"{where}: {error}") from None
             else:

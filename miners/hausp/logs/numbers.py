@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hausp.database import TOO_LARGE, TOO_MANY_DECIMALS
 from hausp.errors import InputError
 from hausp.inputs.noise import FLOAT_DIGITS, LONG, is_float_spelling, is_long, without_noise
 from hausp.kernels.layout import INT64_MAX, MAX_DECIMALS, Array
@@ -87,6 +88,9 @@ class Decimals(NamedTuple):
     def fit(self) -> bool:
         """Whether they can be the utilities of a database."""
         return self.places <= MAX_DECIMALS and exact_sum(self.whole) <= INT64_MAX
+
+    def why_unfit(self) -> str:
+        return TOO_MANY_DECIMALS if self.places > MAX_DECIMALS else TOO_LARGE
 
     def total(self) -> Decimal:
         whole, places = Decimals(np.array([exact_sum(self.whole)], object), self.places).shortest()

@@ -9,9 +9,10 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from hausp.database import TOO_LARGE, Database, Item, arrays
+from hausp.database import Database, Item, arrays
 from hausp.errors import InputError
-from hausp.inputs.options import ReadOptions, format_by_name
+from hausp.inputs.formats import format_by_name
+from hausp.inputs.options import ReadOptions
 from hausp.kernels.layout import ENTRY, Array
 from hausp.logs.headers import NoHeader, bare_price_columns, price_columns
 from hausp.logs.names import read_names
@@ -80,7 +81,7 @@ def priced(database: Database, source: Path, options: ReadOptions) -> Database:
     quantities = Decimals(entries["utility"], held.decimals)
     utilities = quantities.times(unit.take(entries["item"])).shortest()
     if not utilities.fit():
-        raise InputError(f"{source}: {TOO_LARGE}")
+        raise InputError(f"{source}: {utilities.why_unfit()}")
     entries["utility"], total = utilities.whole, exact_sum(utilities.whole)
     aliases = {code: item for code, item in zip(database.codes, items, strict=True) if code != item}
     return Database(

@@ -45,7 +45,7 @@ class _Log:
             utilities.add_prices(
                 read_prices(self.options), items.codes, items.names.tolist(), whole
             )
-        utilities.leave_out_missing(missing, {column.role: column.header for column in needed})
+        utilities.leave_out_missing(missing, columns)
         utilities.leave_out_negative()
 
     def names(self, role: str) -> Names:
@@ -60,7 +60,8 @@ class _Log:
         if spelling and column.typed and column.text(column.codes[kept.argmax()]).count("-") > 1:
             self.warnings.without_effect("date_format", "the times are not stored as text")
             spelling = None
-        times = read_times(column, kept, spelling, self.options.get("decimal"), self.warnings)
+        mark, unit = self.options.get("decimal"), self.options.get("time_unit")
+        times = read_times(column, kept, spelling, mark, unit, self.warnings)
         if "unused_clock" in self.columns and not times.likeliest.have_clock:
             name = self.columns.pop("unused_clock").header
             self.warnings.remark(f"a day's rows are one itemset; --clock {name!r} would order them")

@@ -23,7 +23,7 @@ from hausp.kernels.layout import Array
 Texts: TypeAlias = Any
 
 NAMES = ("sequence", "item", "label")
-MISSING = ["#N/A", "N/A", "NULL", "NaN", "nan", "\\N", "<NA>", "NaT"]
+MISSING = ["#N/A", "N/A", "NULL", "NaN", "nan", "\\N", "<NA>", "NaT", "(not set)"]
 #: These can be names too. There, they are missing only in a CSV file, and only without quotes.
 MISSING_IF_BARE = ["NA", "n/a", "null", "Null", "None", "(null)", "<null>", "(blank)"]
 _FAILED_FORMULAS = ["#REF!", "#VALUE!", "#NAME?", "#DIV/0!"]
@@ -44,6 +44,12 @@ class Cells(NamedTuple):
     codes: Array
     #: Whether the source held numbers or times, which leave nothing to interpret.
     typed: bool = False
+    #: The words in a column of names that were taken to mean no value.
+    missing_words: frozenset[str] = frozenset()
+
+
+class NoRows(InputError):
+    """A table has a header and nothing else."""
 
 
 def flags(mask: Any) -> Array:
@@ -150,14 +156,19 @@ def _trimmed(texts: Texts, role: str) -> Texts:
     return rewritten(texts, pc.invert(pc.string_is_ascii(texts)), plain)
 
 
-def _without_missing(texts: Texts, role: str, given: str | None) -> Texts:
+def _without_missing(cells: Cells, role: str, given: str | None) -> Cells:
     """With null for each text that says that there is no value. `given` lists them."""
+    texts = cells.values
     words = MISSING + (_FAILED_FORMULAS if role in NAMES else MISSING_IF_BARE)
     words = ["", *(words if given is None else map(str.strip, given.split(",")))]
     if (pc.min(pc.binary_length(texts)).as_py() or 0) > max(len(word.encode()) for word in words):
-        return texts
+        return cells
     missing = pc.is_in(texts, pa.array(words))
-    return pc.if_else(missing, None, texts) if missing.true_count else texts
+    if not missing.true_count:
+        return cells
+    found = set(texts.filter(missing).unique().to_pylist()) - {""} if role in NAMES else set()
+    values = pc.if_else(missing, None, texts)
+    return cells._replace(values=values, missing_words=cells.missing_words | found)
 
 
 @dataclass
@@ -167,6 +178,8 @@ class Origin:
     delimiter: str | None = None
     #: Whether the text 1.234 can be trusted to have a decimal point.
     has_points: bool = True
+    #: What a message calls the place of a row.
+    row_word: str = "row"
     #: For each row, its line in a text file, and else its number from 1.
     lines: Array = field(default_factory=lambda: np.empty(0, np.uint32))
     #: A folder's files or a workbook's sheets, by how many rows come before them.
@@ -177,8 +190,8 @@ class Origin:
         line = int(self.lines[rows.argmax()])
         if self.parts:
             before = max(start for start in self.parts if start < line)
-            return f"row {line - before} of {self.parts[before]}"
-        return f"{'line' if self.delimiter else 'row'} {line}"
+            return f"{self.row_word} {line - before} of {self.parts[before]}"
+        return f"{self.row_word} {line}"
 
     def error(self, rows: Array, cause: str) -> InputError:
         return InputError(f"{self.source}, {self.place(rows)}: {cause}")
@@ -198,6 +211,7 @@ class Column(NamedTuple):
     typed: bool
     #: How many threads may work on it.
     threads: int
+    missing_words: frozenset[str]
 
     def text(self, value: int) -> str:
         """As the user knows it: without the exponent that `_as_text` gives a stored number."""
@@ -258,12 +272,14 @@ class TableBuilder:
     def clean(self, batch: dict[str, Cells]) -> CleanRows:
         batch = {role: c._replace(values=_trimmed(c.values, role)) for role, c in batch.items()}
         filler = self._filler(batch)
-        for role, (values, codes, typed) in batch.items():
+        for role, cells in batch.items():
+            values, codes = cells.values, cells.codes
             if filler.any():
                 used, codes = np.unique(codes[~filler], return_inverse=True)
                 values = values.take(used)
             codes = codes.astype(np.uint16 if len(values) <= 2**16 else np.int32, copy=False)
-            batch[role] = Cells(_without_missing(values, role, self._missing), codes, typed)
+            cells = cells._replace(values=values, codes=codes)
+            batch[role] = _without_missing(cells, role, self._missing)
         return CleanRows(batch, np.flatnonzero(~filler).astype(np.uint32))
 
     def add(self, batch: CleanRows, lines: int | Array) -> None:
@@ -277,7 +293,7 @@ class TableBuilder:
 
     def finish(self) -> TextTable:
         if not self._rows:
-            raise InputError(f"{self.origin.source}: there are no rows under the header")
+            raise NoRows(f"{self.origin.source}: there are no rows under the header")
         self.origin.lines = np.concatenate(self._lines)
         columns, threads = {}, self._threads if self._rows > _ROWS_FOR_THREADS else 1
         for role in list(self._batches):
@@ -289,5 +305,6 @@ class TableBuilder:
             values = pa.chunked_array([cells.values for cells in batches], pa.string())
             typed = all(cells.typed for cells in batches)
             header = self.headers.get(role, role)
-            columns[role] = Column(self.origin, role, header, values, codes, typed, threads)
+            words = frozenset[str]().union(*(cells.missing_words for cells in batches))
+            columns[role] = Column(self.origin, role, header, values, codes, typed, threads, words)
         return TextTable(self.origin, columns)

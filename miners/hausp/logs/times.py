@@ -15,7 +15,7 @@ from dateutil import parser
 
 from hausp.database import MAX_TICKS
 from hausp.errors import InputError
-from hausp.inputs.options import ReadWarnings
+from hausp.inputs.options import PER_SECOND, ReadWarnings
 from hausp.kernels.layout import Array
 from hausp.logs import date_formats
 from hausp.logs.date_formats import DAY, ORDERS, read_clock, read_days, spelling_of
@@ -38,6 +38,7 @@ _YEAR_LAST = ("%d%m%Y", "%m%d%Y", "%m.%Y")
 _SHORT_YEAR_FIRST = ("%y%m%d", "%m.%d")
 _SHORT_YEAR_LAST = ("%d%m%y", "%m%d%y", "%m%Y", "%d.%m", "%m.%y")
 _ROUNDED = re.compile(r"\d([.,]\d{2,5}[eE]|([.,]\d)?E)\+(0[6-9]|1\d)")
+_ONLY_ENGLISH = "only the English names of months are read, so export the months as numbers"
 _TOO_FINE = "the times have too many digits to subtract in 64 bits; round them"
 
 
@@ -124,6 +125,8 @@ class _DateReader:
         advice = "spell its form with --date-format"
         if not re.search(r"\d", text):
             advice = "if it stands for no value, name it with --missing"
+        elif date_formats.has_foreign_month(text):
+            advice = _ONLY_ENGLISH
         elif re.fullmatch(r"\d{5}(\.\d+)?", text):
             advice = "if it is a spreadsheet's number for a date, format its cell as a date"
         return self.column.error(value, f"cannot read the time {text!r:.60}; {advice}")
@@ -205,7 +208,10 @@ class _DateReader:
                 raise InputError(f"--date-format {spelling!r} is no format: {error}") from None
             if (failed := (read.isna() | texts.isin(["now", "today"])).to_numpy()).any():
                 value = values[failed.argmax()]
-                cause = f"cannot read the time {self.column.text(value)!r:.60} as {spelling}"
+                text = self.column.text(value)
+                if "%b" in spelling.lower() and date_formats.has_foreign_month(text):
+                    raise self.unreadable(value)
+                cause = f"cannot read the time {text!r:.60} as {spelling}"
                 raise self.column.error(value, cause)
             moments = read.dt.tz_localize(None).to_numpy()
             self.seconds[values] = moments.astype("M8[s]").astype(np.int64)
@@ -290,12 +296,24 @@ def _doubt_of_dates(column: Column, wanted: Array, times: TimeKeys, warnings: Re
     return doubt
 
 
+def _in_seconds(numbers: TimeKeys, unit: str) -> TimeKeys:
+    per_second = numbers.per_unit * PER_SECOND[unit]
+    return numbers._replace(per_unit=per_second, in_seconds=True, have_clock=True)
+
+
 def read_times(
-    column: Column, rows: Array, spelling: str | None, mark: str | None, warnings: ReadWarnings
+    column: Column,
+    rows: Array,
+    spelling: str | None,
+    mark: str | None,
+    unit: str | None,
+    warnings: ReadWarnings,
 ) -> TimeReadings:
-    """Of the values that `rows` have. `spelling` is a `strptime` format."""
+    """Of the values that `rows` have. `spelling` is a `strptime` format, `unit` that of numbers."""
     wanted = column.used(rows)
     if spelling or not (examples := number_examples(column, wanted)):
+        if unit:
+            warnings.without_effect("time_unit", "the times are not numbers")
         return _read_dates(column, wanted, spelling)
     times = _read_numbers(column, wanted, mark)
     rounded = [text for text in map(column.text, examples) if _ROUNDED.fullmatch(text)]
@@ -304,6 +322,8 @@ def read_times(
             f"times such as {rounded[0]!r} are rounded, as by a spreadsheet, which merges events"
         )
         warnings.remark(f"{doubt}; export them with all their digits")
+    elif unit:
+        times, doubt = _in_seconds(times, unit), times.doubt
     else:
         doubt = times.doubt or _doubt_of_dates(column, wanted, times, warnings)
     return TimeReadings(times._replace(doubt=doubt), {})

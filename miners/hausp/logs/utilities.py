@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hausp.database import TOO_LARGE, Item
+from hausp.database import Item
 from hausp.inputs.options import ReadOptions, ReadWarnings
 from hausp.kernels.layout import Array
 from hausp.logs.numbers import Decimals, Numbers, exact_sum, read_amounts
@@ -62,7 +62,6 @@ class RowUtilities:
         self.endless = np.zeros(len(origin.lines), bool)
         #: The rows that are still in.
         self.kept = np.ones(len(origin.lines), bool)
-        self.lost = np.zeros(len(origin.lines), bool)
 
     def _multiply(self, role: str, numbers: Numbers, codes: Array) -> None:
         self.factors.append(_Factor(role, numbers.exact, codes))
@@ -92,28 +91,27 @@ class RowUtilities:
     def _leave_out(self, rows: Array, cause: str, what: str, advice: str = "") -> None:
         """`cause` is said of the first row in a refusal, and `what` of all in a warning."""
         if "strict" in self.options:
-            raise self.origin.error(rows, cause)
+            raise self.origin.error(rows, cause + advice)
         self.kept &= ~rows
-        self.lost |= rows
-        count, lost, size = int(rows.sum()), int(self.lost.sum()), len(rows)
-        if 2 * lost > size:
-            most = f"{lost:,} of the {size:,} rows would be left out"
-            raise self.origin.error(rows, f"{cause}, and {most}{advice}")
+        if not self.kept.any():
+            raise self.origin.error(rows, f"{cause}, and no row would be left{advice}")
+        count = int(rows.sum())
         utilities = self._utilities(rows)
         total = (utilities.rounded(2) if self.endless[rows].any() else utilities).total()
         some = "1 row" if count == 1 else f"{count:,} rows"
         where = f"{'at' if count == 1 else 'first at'} {self.origin.place(rows)}"
         self.warnings.remark(f"left out {some} with {what} (utility {total:,f}, {where}){advice}")
 
-    def leave_out_missing(self, missing: dict[str, Array], headers: dict[str, str]) -> None:
+    def leave_out_missing(self, missing: dict[str, Array], columns: dict[str, Column]) -> None:
         """`missing` has, for each role with any, the rows that lack it."""
         if missing:
             rows = reduce(np.logical_or, missing.values())
             first = next(role for role in missing if missing[role][rows.argmax()])
-            names = " or ".join(repr(headers[role]) for role in missing)
+            names = " or ".join(repr(columns[role].header) for role in missing)
+            words = sorted({word for role in missing for word in columns[role].missing_words})
             advice = ""
-            if "item" in missing or 2 * rows.sum() > len(rows):
-                advice = "; if a word such as NA is a real name, list the others with --missing"
+            if words and "missing" not in self.options:
+                advice = f"; if {' or '.join(map(repr, words))} is a real name, give --missing ''"
             self._leave_out(rows, f"the {first} is missing", f"a missing {names}", advice)
 
     def leave_out_negative(self) -> None:
@@ -133,6 +131,10 @@ class RowUtilities:
             advice = ""
             if nettable and "returns" not in self.options:
                 advice = "; --returns net takes returns off their purchases"
+            count, size = int(rows.sum()), int(self.kept.sum())
+            if 2 * count > size:  # Then the sign marks the sales, as in a bank's statement.
+                most = f"{count:,} of the {size:,} rows would be left out"
+                raise self.origin.error(rows, f"{cause}, and {most}{advice}")
             self._leave_out(rows, cause, f"a negative {' or '.join(signs)}", advice)
 
     def net_returns(self, accounts: Array, times: Array) -> None:
@@ -140,14 +142,14 @@ class RowUtilities:
         role, amounts, codes = self.factors[0]
         units = amounts.whole[codes]
         self.factors[0] = _Factor(role, amounts._replace(whole=units), np.arange(len(units)))
-        before = units[self.kept]
+        whole_rows, before = self.kept.copy(), units[self.kept]
         units[self.kept] = after = _net(accounts, times, before)
         self.kept[self.kept] = (after != 0) | (before == 0)
         if (uncovered := self.kept & (units < 0)).any():
             what = "a return that no earlier purchase covers"
             self._leave_out(uncovered, f"this is {what}", what)
         if not self.kept.any():
-            raise self.origin.error(~self.lost, "this purchase and all the others were returned")
+            raise self.origin.error(whole_rows, "this purchase and all the others were returned")
 
     def finish(self) -> tuple[Decimals, int]:
         """The utilities of the rows that are kept, and the sum of their whole numbers."""
@@ -167,4 +169,4 @@ class RowUtilities:
         rows = self.kept.copy()
         fine = exact.places > _ROUNDED_DECIMALS
         rows[self.kept] = exact.whole % 10 != 0 if fine else exact.whole == exact.whole.max()
-        raise self.origin.error(rows, TOO_LARGE)
+        raise self.origin.error(rows, exact.take(~endless).shortest().why_unfit())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from decimal import Context
 from itertools import islice
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from hausp.database import (
     MAX_NAME_BYTES,
     MAX_TICKS,
     TOO_LARGE,
+    TOO_MANY_DECIMALS,
     Database,
     Item,
     Times,
@@ -20,16 +22,17 @@ from hausp.database import (
 )
 from hausp.errors import InputError
 from hausp.inputs.noise import text_without_noise
-from hausp.inputs.options import ReadWarnings
+from hausp.inputs.options import PER_SECOND, ReadWarnings
 from hausp.inputs.text import line_blocks, plain_spacing
 from hausp.jit.loader import Kernel
-from hausp.kernels.layout import ENTRY, INT64_MAX, Array, with_room
+from hausp.kernels.layout import ENTRY, INT64_MAX, MAX_DECIMALS, Array, with_room
 from hausp.spmf import pieces
 from hausp.spmf.pieces import FIRST_NAME, Piece
 from hausp.threads import map_ahead, map_at_once
 
 _HEADER_ROW = re.compile(rb"[ \t]*[A-Za-z_]+([ \t:]+[A-Za-z_]+){2,}[ \t]*[\r\n]")
 _TOKEN = re.compile(rb"[^\x00- \[]*(?:[ \t]*\[[^\]\r\n\[]{0,40}\])?[^\x00- ]*")
+_UTILITY = re.compile(rb"[^\[\r\n]*\[\s*\+?([\d.]+(?:[eE][+-]?\d+)?)")
 #: Lines of SPMF's other formats. With `--count`, their utilities would pass for items.
 _OTHER_FORMAT = re.compile(
     rb"""(?mx) (?:^|(?<=\r)) [ \t]* (?:
@@ -85,8 +88,22 @@ def _diagnose(block: bytes, start: int) -> str:
     return f"{shown} is not item[utility], -1, -2 or SUtility:n"
 
 
+def _overflow(block: bytes, start: int) -> str:
+    """Why the utility of the token at `start` does not fit."""
+    if found := _UTILITY.match(block, start):
+        exact = Context(prec=len(found[1]), traps=[])
+        exponent = exact.normalize(exact.create_decimal(found[1].decode())).as_tuple().exponent
+        if isinstance(exponent, int) and -exponent > MAX_DECIMALS:
+            return TOO_MANY_DECIMALS
+    return TOO_LARGE
+
+
 def read_spmf(
-    path: Path, encoding: str | None = None, threads: int = 1, count: bool = False
+    path: Path,
+    encoding: str | None = None,
+    threads: int = 1,
+    count: bool = False,
+    time_unit: str | None = None,
 ) -> Database:
     """With `count`, each item is worth 1, whether or not the file gives it a utility."""
     reader, blocks = _SpmfReader(path, count), line_blocks(path, encoding)
@@ -94,6 +111,8 @@ def read_spmf(
         reader.add(*reader.parse(block))
     for block, piece in map_ahead(reader.parse, blocks, threads):
         reader.add(block, piece)
+    if time_unit:
+        reader.set_time_unit(time_unit)
     database = reader.finish(min(threads, 1 + reader.count // _ENTRIES_FOR_A_THREAD))
     reader.warnings.warn()
     return database
@@ -226,8 +245,8 @@ class _SpmfReader:
         kind, start, _, _, line, _ = notes[-1].tolist()
         if kind >= pieces.MALFORMED:
             self.refuse_other_format(block)
-            cause = TOO_LARGE if kind == pieces.OVERFLOW else _diagnose(block, start)
-            raise self.error(line, cause)
+            explain = _overflow if kind == pieces.OVERFLOW else _diagnose
+            raise self.error(line, explain(block, start))
         if (tagged := notes["kind"] == pieces.TIME_TAG).any():
             self.tags.append((notes["entry"][tagged] + (self.count + 1), notes["time"][tagged]))
         names = notes[notes["kind"] == pieces.NAME]
@@ -278,6 +297,14 @@ class _SpmfReader:
         elif _COMMENTED_NAME.match(comment):
             what = "a line that starts with #, % or @ is a comment, though it looks like an item"
             self.warnings.add(what, f"line {line}")
+
+    def set_time_unit(self, unit: str) -> None:
+        if not self.tags:
+            self.warnings.without_effect("time_unit", "the file has no time tags")
+        elif self.in_seconds:
+            self.warnings.without_effect("time_unit", "the file's @TIME_UNIT gives the unit")
+        else:
+            self.per_unit, self.in_seconds = self.per_unit * PER_SECOND[unit], True
 
     def finish(self, threads: int) -> Database:
         if not self.count:

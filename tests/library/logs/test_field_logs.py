@@ -13,6 +13,12 @@ from log_helpers import DATED, FIELD, HEADER, NUMBERED, order, read
 from samples import HAUSP, run
 
 ANSWERS = {
+    "line-break.csv": ({}, "Week 2 reading list=4, quiz=6, Week 2 reading list>quiz=10", ""),
+    "mostly-no-item.csv": ({}, "sock=3, boot=40, sock>boot=43", "left out 3 rows"),
+    "csv-folder": ({}, "tent=30, stove=12, tent>stove=42", ""),
+    "events.jsonl": ({}, "kayak=90, paddle=15, kayak>paddle=105", ""),
+    "not-set.csv": ({}, "mug=8, cap=5, mug>cap=13", "'(not set)' is a real name, give --missing"),
+    "spmf-named.csv": ({"input_format": "spmf"}, "1=4, 2=12, 1>2=13", ""),
     "clock-only.csv": ({}, "lamp=16, bulb=5, lamp>bulb=21", ""),
     "gmt-offset.csv": ({}, "scarf=6, boots=9, scarf>boots=15", ""),
     "short-year.csv": ({"date_format": "%y-%m-%d"}, "seed=2, spade=7, seed>spade=9", ""),
@@ -90,6 +96,8 @@ def test_each_layout_gives_the_patterns_of_the_definitions(file):
         ("no-utility-log.csv", "--count"),
         ("plain-spmf.txt", "--count"),
         ("xes-names.csv", "--utility"),
+        ("spmf-named.csv", "--input-format spmf"),
+        ("local-dates.csv", "only the English names"),
         ("serial-among-dates.xlsx", "row 2: cannot read the time '45300'; .* format its cell"),
         ("bare-formulas.xlsx", "cell D2 of s: its formulas have no stored values"),
     ],
@@ -199,6 +207,9 @@ def test_labels_keep_items_apart_and_ids_are_the_users(save):
         ("returns.csv", {"strict": "no"}, "true or false"),
         ("returns.csv", {"label": "name"}, "no column 'name'"),
         ("returns.csv", {"date_format": "mixed"}, "is no format"),
+        ("trailer.txt", {"time_unit": "s"}, "--time-unit has no effect"),
+        ("line-break.csv", {"time_unit": "s"}, "--time-unit has no effect"),
+        ("unix-gap.csv", {"time_unit": "s", "date_format": "%Y"}, "either --date-format or"),
         ("float-noise.csv", {"sheet": "one"}, "--sheet has no effect"),
         ("binary-names.parquet", {"encoding": "cp1252"}, "--encoding has no effect"),
         ("binary-names.parquet", {"decimal": ","}, "--decimal has no effect"),

@@ -1,5 +1,6 @@
 """Dates and times of day, in the right order or refused."""
 
+from datetime import date
 from fractions import Fraction
 
 import pandas as pd
@@ -66,6 +67,25 @@ def test_times_are_put_in_order(save, earlier, later):
 def test_an_order_is_never_guessed(save, one, other, cause):
     with pytest.raises(hausp.InputError, match=cause):
         hausp.read(save(f"{HEADER}1,{one},a,1\n1,{other},b,1\n", "log.csv"))
+
+
+@pytest.mark.parametrize(
+    ("name", "hours"),
+    {"UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "MSK": 3,
+     "HKT": 8, "SGT": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13,
+     "EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "AKST": -9, "AKDT": -8,
+     "HST": -10}.items(),
+)  # fmt: skip
+def test_a_zones_name_stands_for_its_offset(save, name, hours):
+    log = save(f"{HEADER}1,2024-01-01 12:00 {name},a,1\n1,2024-01-02 12:00Z,b,1\n", "log.csv")
+    assert gaps(hausp.read(log)) == [[(24 + hours) * 3600]]
+
+
+@pytest.mark.parametrize("form", [None, "%d-%b-%y"])
+def test_two_digit_years_run_from_1969_to_2068(save, form):
+    log = save(f"{HEADER}1,31-Dec-68,b,1\n1,01-Jan-69,a,1\n", "log.csv")
+    database, span = hausp.read(log, date_format=form), date(2068, 12, 31) - date(1969, 1, 1)
+    assert (order(database), gaps(database)) == ("a > b", [[span.total_seconds()]])
 
 
 def test_days_and_clocks(save):

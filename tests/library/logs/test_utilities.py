@@ -21,10 +21,14 @@ def test_a_row_with_a_missing_cell_is_left_out(save, word, column):
         hausp.read(path, strict=True)
 
 
-@pytest.mark.parametrize("rows", [",1,a,1\n,2,a,1\n", "1,1,a,-1\n,2,a,1\n"])
-def test_a_file_that_would_lose_most_rows_is_refused(save, rows):
+def test_a_file_that_would_lose_all_its_rows_is_refused(save):
+    with pytest.raises(hausp.InputError, match=r"line 2: .* no row would be left"):
+        hausp.read(save(f"{HEADER},1,a,1\n1,2,,1\n", "log.csv"))
+
+
+def test_a_file_whose_rows_are_mostly_negative_is_refused(save):
     with pytest.raises(hausp.InputError, match=r"line 2: .* 2 of the 3 rows would be left out"):
-        hausp.read(save(f"{HEADER}{rows}1,3,a,1\n", "log.csv"))
+        hausp.read(save(f"{HEADER}1,1,a,-1\n1,2,a,-1\n1,3,a,1\n", "log.csv"))
 
 
 def test_two_negative_factors_are_no_sale(save):

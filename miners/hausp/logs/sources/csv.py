@@ -6,11 +6,11 @@ Arrow splits a batch whose rows all have the same fields. Any other batch goes t
 
 from __future__ import annotations
 
-import csv
 import io
 import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
+from importlib.util import find_spec, module_from_spec
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -24,10 +24,10 @@ from hausp.errors import InputError
 from hausp.inputs.options import ReadOptions
 from hausp.inputs.text import check_size, line_blocks
 from hausp.kernels.layout import Array
-from hausp.logs.headers import FIRST_ROWS, Chooser, Layout, NoHeader, Row, find_header
+from hausp.logs.headers import FIRST_ROWS, TITLE_ROWS, Chooser, Layout, NoHeader, Row, find_header
 from hausp.logs.tables import (
-    MISSING,
     MISSING_IF_BARE,
+    NAMES,
     Cells,
     CleanRows,
     Origin,
@@ -46,10 +46,23 @@ _DELIMITERS = ",;\t|"
 #: Tried in this order if none of those gives a header, and turned into tabs.
 _OTHER_DELIMITERS = ("::", " ", ":")
 _WORD = re.compile(rb'(?:"[^"]*")+|\S*[^\s:]')
+_QUOTED = '"(?:[^"]|"")*+"'
 _REMARK = re.compile(rb"(?m)^#[ \t][^\r\n]*")
 
 
-def _batches(path: Path, encoding: str | None) -> Iterator[bytes]:
+def _own_csv_module() -> Any:
+    """A second instance of Python's parser. Its users would share its limit on a field's size."""
+    spec = find_spec("_csv")
+    assert spec and spec.loader
+    spec.loader.exec_module(module := module_from_spec(spec))
+    module.field_size_limit(MAX_TABLE_BYTES - 1)
+    return module
+
+
+csv = _own_csv_module()
+
+
+def text_batches(path: Path, encoding: str | None) -> Iterator[bytes]:
     check_size(path, MAX_TABLE_BYTES)
     blocks: list[bytes] = []
     size = start = 0
@@ -82,7 +95,7 @@ def _line_breaks(texts: Any) -> Array:
     return np.asarray(pc.count_substring_regex(texts, r"\r\n|\r|\n").fill_null(0))
 
 
-def _decoded(batch: bytes, source: object, line: int) -> str:
+def decoded(batch: bytes, source: object, line: int) -> str:
     """`line` is the number of the batch's first line."""
     try:
         return batch.decode()
@@ -123,11 +136,9 @@ class _Splitter:
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.origin.source}, line {line}: {cause}")
 
-    def cells(self, texts: Any, role: str) -> Cells:
-        """A null in `texts` is a bare NA or such."""
-        return from_arrow(texts.fill_null(MISSING[0]) if texts.null_count else texts, role)
-
-    def parse(self, batch: bytes, names: list[str], wanted: Collection[str]) -> dict[str, Any]:
+    def parse(
+        self, batch: bytes, names: list[str], wanted: Collection[str], nulls: Collection[str] = ()
+    ) -> dict[str, Any]:
         """With a blank row added, which a quote that is still open swallows."""
         found = arrow_csv.read_csv(
             pa.py_buffer(batch + b"\r\n"),
@@ -137,7 +148,7 @@ class _Splitter:
                 check_utf8=False,
                 column_types=dict.fromkeys(wanted, pa.string()),
                 include_columns=list(wanted),
-                null_values=self.bare,
+                null_values=list(nulls),
                 strings_can_be_null=True,
                 quoted_strings_can_be_null=False,
             ),
@@ -174,11 +185,24 @@ class _Splitter:
             flags(pc.equal(found[n], "")).all() for n in names[self.most_fields :]
         ):
             return None
-        positions = self.layout.positions
-        columns = {role: self.cells(found[names[n]][:-1], role) for role, n in positions.items()}
+        columns = {}
+        for role, n in self.layout.positions.items():
+            texts = found[names[n]][:-1]
+            columns[role] = from_arrow(texts, role)
+            if role in NAMES and (words := self.bare_words_among(columns[role].values)):
+                bare = flags(pc.is_in(texts, pa.array(words)))
+                if any(f'"{word}"'.encode() in batch for word in words):
+                    again = self.parse(batch, names, [names[n]], words)
+                    bare = flags(again[names[n]][:-1].is_null())
+                columns[role] = _blanked(texts, bare, role)
         if any(map(self.hides_behind_space, columns.values())):
             return None
         return self.table.clean(columns), starts
+
+    def bare_words_among(self, texts: Any) -> list[str]:
+        return list(
+            texts.filter(pc.is_in(texts, pa.array(self.bare, pa.string()))).unique().to_pylist()
+        )
 
     def hides_behind_space(self, cells: Cells) -> bool:
         """Arrow does not see a quote or a bare NA after a delimiter and a space."""
@@ -194,7 +218,7 @@ class _Splitter:
 
         def lines() -> Iterator[str]:
             for more in chain([batch], later):
-                for text in io.StringIO(_decoded(more, self.origin.source, self.line), newline=""):
+                for text in io.StringIO(decoded(more, self.origin.source, self.line), newline=""):
                     taken.append(text)
                     self.line += 1
                     yield text
@@ -228,20 +252,40 @@ class _Splitter:
         for role, n in self.layout.positions.items():
             texts = pa.array([cells[n] for _, cells, _ in rows], pa.string())
             broken = flags(pc.match_substring_regex(texts, r"(?s)\S.*[\r\n].*\S"))
-            if role != "label" and broken.any():
-                cause = "a value runs over several lines; is a quote left open?"
-                raise self.error(rows[broken.argmax()][0], cause)
+            for line, _, text in (rows[k] for k in np.flatnonzero(broken) if role != "label"):
+                if not _is_well_quoted(text, self.delimiter, n):
+                    raise self.error(line, "a value runs over several lines; is a quote left open?")
+            if broken.any():
+                texts = pc.replace_substring_regex(texts, r"\s*[\r\n]\s*", " ")
             bare = flags(pc.is_in(texts, pa.array(self.bare, pa.string()))).copy()
             for k in np.flatnonzero(bare):
-                bare[k] = not _is_quoted(rows[k][2], self.delimiter, n)
-            columns[role] = self.cells(pc.if_else(bare, None, texts), role)
+                bare[k] = not re.match(f'{_fields_before(self.delimiter, n)} *"', rows[k][2])
+            columns[role] = _blanked(texts, bare, role)
         self.table.add(self.table.clean(columns), np.array([row[0] for row in rows], np.uint32))
 
 
-def _is_quoted(row: str, delimiter: str, position: int) -> bool:
-    other = f"[^{re.escape(delimiter)}]*+"
-    field = f'(?> *"(?:[^"]|"")*"|){other}{re.escape(delimiter)}'
-    return bool(re.match(f'(?:{field}){{{position}}} *"', row))
+def _fields_before(delimiter: str, position: int) -> str:
+    """A pattern for a row's text up to the field at `position`."""
+    mark = re.escape(delimiter)
+    return f"(?:(?> *{_QUOTED}|)[^{mark}]*+{mark}){{{position}}}"
+
+
+def _is_well_quoted(row: str, delimiter: str, position: int) -> bool:
+    """Whether the field ends with its closing quote, unlike rows between two stray quotes."""
+    end = rf" *({re.escape(delimiter)}|[\r\n])"
+    return bool(re.match(f"{_fields_before(delimiter, position)} *{_QUOTED}{end}", row))
+
+
+def _blanked(texts: Any, bare: Array, role: str) -> Cells:
+    """The cells, with blanks in the rows that have a `bare` NA or such."""
+    words = texts.filter(bare).unique().to_pylist() if role in NAMES else ()
+    return from_arrow(pc.if_else(bare, "", texts), role)._replace(missing_words=frozenset(words))
+
+
+def _is_table(rows: list[Row]) -> bool:
+    """Whether the first rows all have one number of fields, and enough for a log."""
+    widths = {len(cells) for _, cells in rows[:TITLE_ROWS]}
+    return len(widths) == 1 and min(widths) > 2
 
 
 def _find_layout(path: Path, head: bytes, choose: Chooser, headless: bool) -> tuple[str, Layout]:
@@ -258,22 +302,20 @@ def _find_layout(path: Path, head: bytes, choose: Chooser, headless: bool) -> tu
             layouts = find_header(readings, choose, f"{path}, line {{row}}", headless)
         except NoHeader as miss:
             misses.append(miss)
-            if headless and miss.width > 2:  # The delimiter is right, and a number is too high.
-                break
+            if (headless and miss.width > 2) or any(map(_is_table, readings.values())):
+                break  # The delimiter is right, so another could only find words within a cell.
         else:
             return max(layouts.items(), key=lambda found: found[1].width)
     raise max(misses, key=lambda miss: (miss.found, miss.width > 1))
 
 
 def read_csv(path: Path, options: ReadOptions, choose: Chooser, threads: int) -> TextTable:
-    # Python has one limit for the whole process. To put it back could fail another thread's read.
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_TABLE_BYTES - 1))
-    batches = _batches(path, options.get("encoding"))
+    batches = text_batches(path, options.get("encoding"))
     head = next(batches, b"")
-    _decoded(head, path, 1)
+    decoded(head, path, 1)
     delimiter, layout = _find_layout(path, head[:_HEAD_BYTES], choose, "no_header" in options)
     # Spreadsheets that write decimal commas do not separate fields by commas.
-    origin = Origin(str(path), delimiter, has_points=delimiter == ",")
+    origin = Origin(str(path), delimiter, has_points=delimiter == ",", row_word="line")
     splitter = _Splitter(origin, layout, options.get("missing"), threads)
     batches = chain([b"".join(head.splitlines(keepends=True)[layout.above :])], batches)
     if delimiter in _OTHER_DELIMITERS:

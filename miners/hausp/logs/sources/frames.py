@@ -13,6 +13,7 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from hausp.errors import InputError
+from hausp.inputs.formats import files_of
 from hausp.inputs.options import ReadOptions
 from hausp.inputs.text import unpacked
 from hausp.logs.headers import FIRST_ROWS, Chooser, Header
@@ -77,19 +78,11 @@ def read_frame(
     return table.finish()
 
 
-def _parts(folder: Path) -> list[Path]:
-    """Without the markers and checksums that Spark and Hive leave beside them."""
-    if any((folder / log).is_dir() for log in ("_delta_log", ".hoodie")):
-        raise InputError(f"{folder}: a versioned table keeps its deleted rows too; export it first")
-    files = (path.relative_to(folder) for path in sorted(folder.rglob("*")) if path.is_file())
-    parts = [file for file in files if not any(name[0] in "._" for name in file.parts)]
-    if not parts:
-        raise InputError(f"{folder}: the folder has no Parquet files")
-    return [folder / part for part in parts]
-
-
 def _opened(path: Path) -> Any:
     with unpacked(path) as content:
+        if isinstance(content, io.BufferedReader) and not content.peek(4).startswith(b"PAR"):
+            advice = "name its format, as in --input-format csv"
+            raise InputError(f"{path}: not a Parquet file; {advice}")
         on_disk = isinstance(content, io.BufferedReader) and content.seekable()
         return parquet.ParquetFile(path if on_disk else pa.py_buffer(content.read()))
 
@@ -119,7 +112,7 @@ def _has_unstored_index(file: Any) -> bool:
 def read_parquet(path: Path, options: ReadOptions, choose: Chooser, threads: int) -> TextTable:
     origin, rows = Origin(str(path)), 0
     table = TableBuilder(origin, options.get("missing"), threads)
-    for part in _parts(path) if path.is_dir() else [path]:
+    for part in files_of(path) if path.is_dir() else [path]:
         try:
             file, partition = _opened(part), _partition(part, path)
             if part == path and _has_unstored_index(file):
