@@ -153,12 +153,14 @@ def _utf8_blocks(path: Path, encoding: str | None) -> Iterator[bytes]:
         raise InputError(f"{path}: not valid {encoding} text; it may be cut off") from None
 
 
-def line_blocks(path: Path, encoding: str | None = None) -> Iterator[bytes]:
+def line_blocks(
+    path: Path, encoding: str | None = None, allow_zeros: bool = False
+) -> Iterator[bytes]:
     """Blocks that each end in a line end. Bytes that are not UTF-8 pass as they are."""
     pending: list[bytes] = []
     size = 0
     for block in _utf8_blocks(path, encoding):
-        if b"\0" in block:
+        if not allow_zeros and b"\0" in block:
             raise InputError(f"{path}: not a text file (it has zero bytes)")
         # A final CR may be half of a CRLF, so it waits for the next block.
         cut = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -1) + 1
