@@ -123,6 +123,25 @@ def passing(rows, sequences, min_support=1, min_length=1, max_length=math.inf, c
     ]
 
 
+def contains(longer, pattern):
+    rest = iter(longer)
+    return all(any(set(itemset) <= set(other) for other in rest) for itemset in pattern)
+
+
+def uncontained(rows, closed=False, maximal=False):
+    longest_first = sorted(rows, key=lambda row: -length(row[0]))
+
+    def is_dropped(row):
+        rivals = (other for other in longest_first if maximal or other[2] == row[2])
+        return any(other != row and contains(other[0], row[0]) for other in rivals)
+
+    return [row for row in rows if not is_dropped(row)] if closed or maximal else rows
+
+
+def switches():
+    return st.fixed_dictionaries({}, optional=dict.fromkeys(["closed", "maximal"], st.booleans()))
+
+
 def filters(database):
     """Any subset of the filters."""
     items = sorted({item for sequence in database for itemset in sequence for item in itemset})

@@ -146,6 +146,8 @@ def mine(
     contains: Item | Iterable[Item] | None = None,
     max_gap: int | None = None,
     max_time_gap: Xi | timedelta | None = None,
+    closed: bool = False,
+    maximal: bool = False,
     threads: int | None = None,
     timeout: float | None = None,
     max_patterns: int | None = None,
@@ -160,8 +162,14 @@ def mine(
     (1 is contiguous), and at most `max_time_gap` later: `"30d"`, `"12h"`, `"5m"`, `"90s"`, a
     timedelta, or a plain number where times are numbers.
 
-    `threads` defaults to all cores; without a gap, only `surplus` uses more than one. Past
-    `timeout` seconds or `max_patterns` patterns, this raises `LimitError`.
+    Of the patterns that pass all that, `maximal` keeps those that no other contains, and `closed`
+    those that no other of the same support contains. Both need a threshold, not `top_k`.
+
+    The miners `surplus-total` and `husp-sp` go by total utility instead of average utility.
+
+    `threads` defaults to all cores; without a gap, only `surplus` and `surplus-total` use more than
+    one. Past `timeout` seconds, not counting compiling, or past `max_patterns` patterns, this
+    raises `LimitError`.
     """
     query = Query.checked(
         xi,
@@ -174,6 +182,8 @@ def mine(
         contains=contains,
         max_gap=max_gap,
         max_time_gap=max_time_gap,
+        closed=closed,
+        maximal=maximal,
         threads=threads,
         timeout=timeout,
         max_patterns=max_patterns,

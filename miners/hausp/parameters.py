@@ -51,6 +51,12 @@ def _parse_items(_: str, items: object) -> tuple[Any, ...]:
     return tuple(dict.fromkeys(as_tuple(items)))
 
 
+def _parse_switch(name: str, value: object) -> bool:
+    if (text := str(value).strip().lower()) not in ("true", "false"):
+        raise InputError(f"{name} must be true or false, not {str(value)[:40]!r}")
+    return text == "true"
+
+
 class Duration(NamedTuple):
     """So many seconds, or a plain difference where times are numbers."""
 
@@ -93,10 +99,21 @@ class Parameter:
     needs_times: bool = False
     #: Only a miner with a `gap_backend` takes it.
     is_gap: bool = False
+    #: The first version of the config in which a sweep of this name means the parameter.
+    config_version: int = 1
+
+    @property
+    def is_switch(self) -> bool:
+        """Whether it is on or off. Its flag then takes no value."""
+        return self.parser is _parse_switch
 
     @property
     def flag(self) -> str:
         return f"--{self.name.replace('_', '-')}"
+
+    def arguments(self, text: str) -> list[str]:
+        """What asks `hausp mine` for this value."""
+        return [self.flag] * self.parse(text) if self.is_switch else [f"{self.flag}={text}"]
 
     def parse(self, value: object) -> Any:
         """The checked value, from a Python value or from its text. Raises InputError."""
@@ -143,6 +160,24 @@ PARAMETERS = {
             _parse_duration,
             needs_times=True,
             is_gap=True,
+        ),
+        Parameter(
+            "closed",
+            "Only closed patterns",
+            "closed",
+            "",
+            "not part of another found pattern of the same support",
+            _parse_switch,
+            config_version=3,
+        ),
+        Parameter(
+            "maximal",
+            "Only maximal patterns",
+            "maximal",
+            "",
+            "not part of another found pattern",
+            _parse_switch,
+            config_version=3,
         ),
     )
 }

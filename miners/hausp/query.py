@@ -17,6 +17,8 @@ from hausp.errors import HauspWarning, InputError, nearest
 from hausp.kernels.layout import Filters
 from hausp.parameters import PARAMETERS, Duration, parse_count
 from hausp.registry import Miner, find_miner
+from hausp.search.closure import uncontained
+from hausp.search.cursor import Batch
 from hausp.search.gaps import horizons
 from hausp.search.goal import Goal
 from hausp.search.run import Budget, Progress, Search
@@ -28,6 +30,8 @@ from hausp.threshold import Xi, parse_min_utility, parse_xi
 MAX_THREADS = 1024
 
 _UNBOUNDED = 2**62
+#: No memory holds this many patterns, and small multiples of it still fit in 64 bits.
+_MOST_K = 2**40
 
 
 class Totals(NamedTuple):
@@ -63,6 +67,12 @@ def _check_together(parameters: Mapping[str, Any]) -> None:
         raise InputError(f"min-length {least} is above max-length {most}")
     if (items := len(parameters.get("contains", ()))) > most:
         raise InputError(f"a pattern of max-length {most} cannot contain {items} items")
+    for name in ("closed", "maximal"):
+        if parameters.get(name) and "top_k" in parameters:
+            raise InputError(
+                f"--{name} filters all patterns above a threshold, so it cannot go with --top-k; "
+                "give --xi or --min-utility"
+            )
 
 
 def _has_gap(parameters: Mapping[str, Any]) -> bool:
@@ -144,6 +154,10 @@ class Query:
     def has_gap(self) -> bool:
         return _has_gap(self.parameters)
 
+    @property
+    def compares_patterns(self) -> bool:
+        return bool(self.parameters.get("closed") or self.parameters.get("maximal"))
+
     def budget(self, progress: Progress | None = None) -> Budget:
         """Starts the clock."""
         return Budget(self.threads, self.timeout, self.max_patterns, progress)
@@ -170,7 +184,7 @@ class Query:
         data = arrays(database)
         total = data.total or 1
         if k := self.parameters.get("top_k"):
-            top = TopK(database, self.miner, k, filters)
+            top = TopK(database, self.miner, min(k, _MOST_K), filters)
             batch = top.run(budget)
             sink(batch)
             return Totals(batch.patterns, top.candidates, top.ranking.last()[0] / total)
@@ -179,5 +193,20 @@ class Query:
         else:
             m = (self.min_utility or Fraction(0)) * 10**data.decimals
         search = Search(database, self.miner, Goal(m, filters), budget)
-        search.run(sink)
-        return Totals(search.patterns, search.candidates, self.xi or m / total)
+        if self.compares_patterns:
+            patterns = self._run_uncontained(search, sink, budget)
+        else:
+            search.run(sink)
+            patterns = search.patterns
+        return Totals(patterns, search.candidates, self.xi or m / total)
+
+    def _run_uncontained(self, search: Search, sink: Sink, budget: Budget) -> int:
+        """Give `sink` the closed or the maximal patterns. Returns how many there are."""
+        found: list[Batch] = []
+        search.run(found.append)
+        patterns = 0
+        # Every maximal pattern is closed, so asking for both is asking for the maximal ones.
+        for batch in uncontained(found, budget, same_support=not self.parameters.get("maximal")):
+            sink(batch)
+            patterns += batch.patterns
+        return patterns

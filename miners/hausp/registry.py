@@ -65,6 +65,9 @@ MINERS = {
     for miner in (
         Miner("surplus", "Surplus", "this project", _SURPLUS, gap_backend=_GAPS),
         Miner(
+            "surplus-total", "Surplus, total", "this project", _SURPLUS, "total", gap_backend=_GAPS
+        ),
+        Miner(
             "hausp-pg",
             "HAUSP-PG, repaired",
             f"{_PAPER}, with two formulas repaired",
@@ -92,6 +95,8 @@ MINERS = {
     )
 }
 DEFAULT_MINER = "surplus"
+#: For each measure, the fastest exact miner.
+FASTEST = {"average": DEFAULT_MINER, "total": "surplus-total"}
 
 
 def find_miner(name: str) -> Miner:

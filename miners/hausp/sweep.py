@@ -12,8 +12,8 @@ from hausp.database import Database, arrays
 from hausp.errors import LimitError
 from hausp.kernels.layout import Array
 from hausp.query import Query
-from hausp.registry import DEFAULT_MINER, MINERS
-from hausp.search.goal import Goal
+from hausp.registry import FASTEST, MINERS
+from hausp.search.goal import Goal, Measure
 from hausp.search.ranking import Ranking
 from hausp.search.run import Budget, Search
 from hausp.threads import available_cores
@@ -46,8 +46,8 @@ class _Survey(NamedTuple):
     work: int
 
 
-def _survey(database: Database, xi: Fraction, max_work: int) -> _Survey:
-    miner = MINERS[DEFAULT_MINER]
+def _survey(database: Database, measure: Measure, xi: Fraction, max_work: int) -> _Survey:
+    miner = MINERS[FASTEST[measure]]
     filters = Query(miner, parameters={"max_length": MAX_LENGTH}).filters(database)
     goal = Goal(xi * arrays(database).total, filters)
     budget = Budget(available_cores(), max_patterns=MOST, max_work=max_work)
@@ -76,7 +76,7 @@ def _next_threshold(m: float, values: Array) -> float:
     return m * min(_SHORTEST_STEP, max(_LONGEST_STEP, step))
 
 
-def _descend(database: Database) -> _Survey | None:
+def _descend(database: Database, measure: Measure) -> _Survey | None:
     """Go down in long steps until there are `ENOUGH` patterns, or the next step is too dear.
 
     Whether a search meets a limit does not depend on the threads. Which limit it meets first does,
@@ -90,7 +90,7 @@ def _descend(database: Database) -> _Survey | None:
     while affordable := [xi for xi in untried if xi >= dearest]:
         xi = min(affordable, key=lambda xi: abs(xi * total - aim))
         try:
-            lowest = _survey(database, xi, max_work)
+            lowest = _survey(database, measure, xi, max_work)
         except LimitError:
             untried = [higher for higher in untried if higher > xi]
             continue
@@ -104,9 +104,9 @@ def _descend(database: Database) -> _Survey | None:
     return lowest
 
 
-def choose_sweep(database: Database) -> list[Fraction]:
+def choose_sweep(database: Database, measure: Measure = "average") -> list[Fraction]:
     """Up to `STEPS` thresholds, rising, each of which gives a different number of patterns."""
-    if (lowest := _descend(database)) is None:
+    if (lowest := _descend(database, measure)) is None:
         return _ROUND[:1]
     counts: dict[Fraction, int] = {}
     previous = 0

@@ -10,6 +10,7 @@ import sys
 import tempfile
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Self
@@ -103,6 +104,9 @@ def ready_spmf_reader(forms: Sequence[Form]) -> None:
 def ready_search(query: Query, forms: Sequence[Form], writer: Writer | None = None) -> None:
     """Compile or load the kernels of a search, and of its writer."""
     tiny = _tiny_query(query.miner.name, has_gap=query.has_gap)
+    has_filter = bool(query.parameters.keys() & {"min_length", "contains"})
+    with_own_kernels = {"min_length": 1 + has_filter, "closed": query.compares_patterns}
+    tiny = replace(tiny, parameters={**tiny.parameters, **with_own_kernels})
     for database in map(_tiny_database, forms):
         sink = writer(database, io.BytesIO()) if writer else lambda _: None
         sink(Batch(np.empty(0, np.int64), 0))  # First, as another process may be at the search.

@@ -14,8 +14,8 @@ from naive import best, brute_force, spmf, triples
 from samples import WORKED_EXAMPLE, skewed
 
 EXACT = [name for name, miner in MINERS.items() if miner.exact]
-RUNS = [(name, 1) for name in EXACT] + [("surplus", 2), ("surplus", 5)]
-QUICK_RUNS = [("surplus", 2), ("hausp-pg", 1)]
+RUNS = [(name, 1) for name in EXACT] + [("surplus", 2), ("surplus", 5), ("surplus-total", 2)]
+QUICK_RUNS = [("surplus", 2), ("surplus-total", 2), ("hausp-pg", 1)]
 
 #: Database, threshold, number of patterns, and the one that a printed formula loses.
 COUNTEREXAMPLES = {

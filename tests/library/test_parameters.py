@@ -13,7 +13,8 @@ from hausp.parameters import PARAMETERS
 
 @pytest.mark.parametrize("name", PARAMETERS)
 def test_a_parameter_has_its_flag_and_its_keyword(name):
-    arguments = build_parser().parse_args(["mine", "file", PARAMETERS[name].flag, "2"])
+    words = PARAMETERS[name].arguments("true" if PARAMETERS[name].is_switch else "2")
+    arguments = build_parser().parse_args(["mine", *words, "file"])
     assert PARAMETERS[name].parse(getattr(arguments, name))
     assert name in inspect.signature(hausp.mine).parameters
 
@@ -69,5 +70,5 @@ def test_a_time_gap_needs_times(save):
 
 
 def test_a_miner_that_is_not_proved_for_gaps_refuses_before_reading():
-    with pytest.raises(hausp.InputError, match="not proved for gaps; use surplus or husp-sp"):
+    with pytest.raises(hausp.InputError, match="not proved for gaps; use surplus or surplus-total"):
         hausp.mine("no-such-file.txt", "1%", "hausp-pg", max_gap=1)

@@ -44,6 +44,9 @@ def build_parser() -> argparse.ArgumentParser:
     add("--min-utility", metavar="AMOUNT", help="the least average utility, in the data's units")
     for each in PARAMETERS.values():
         add = (how_many if each.name == "top_k" else which).add_argument
+        if each.is_switch:
+            add(each.flag, action="store_true", help=each.help)
+            continue
         action = "append" if each.takes_items else "store"
         add(each.flag, action=action, metavar=each.metavar, help=each.help.replace("%", "%%"))
     add = mine.add_argument_group("output").add_argument
@@ -56,7 +59,7 @@ def build_parser() -> argparse.ArgumentParser:
     add = mine.add_argument_group("searching").add_argument
     miners = f"{', '.join(MINERS)} (default: %(default)s)"
     add("--miner", default=DEFAULT_MINER, metavar="NAME", help=miners)
-    add("--threads", type=int, metavar="N", help="for surplus, and for gaps (default: all cores)")
+    add("--threads", type=int, metavar="N", help="for both surplus miners, and gaps (default: all)")
     add("--timeout", type=float, metavar="SECONDS", help="give up after this long")
     add("--max-patterns", type=int, metavar="N", help="give up past this many patterns")
     add_arguments(mine)
@@ -65,6 +68,8 @@ def build_parser() -> argparse.ArgumentParser:
         "stats", help="describe a file", usage="%(prog)s FILE [options]", allow_abbrev=False
     )
     stats.add_argument("--json", action="store_true", help="print the statistics as JSON")
+    suggest = "suggest thresholds for this miner's measure (default: %(default)s)"
+    stats.add_argument("--miner", default=DEFAULT_MINER, metavar="NAME", help=suggest)
     add_arguments(stats)
     return parser
 

@@ -8,7 +8,6 @@ import time
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -21,6 +20,7 @@ from hausp.meter import watch_peak
 from hausp.parameters import PARAMETERS
 from hausp.query import Query
 from hausp.reading import import_reader, read
+from hausp.registry import find_miner
 from hausp.results.plot import Plot, plot_format
 from hausp.results.writers import choose_writer
 from hausp.search.cursor import Batch
@@ -43,6 +43,9 @@ def _advising(arguments: Namespace) -> Iterator[None]:
     except LimitError as error:
         flags = ["min_support", "max_length"] if arguments.timeout or not arguments.top_k else []
         unused = [name for name in ("top_k", *flags) if getattr(arguments, name) is None]
+        if arguments.closed or arguments.maximal:
+            error.add_note("the limits count patterns before --closed and --maximal drop any")
+            unused.remove("top_k")
         advice = "ask for fewer patterns" if arguments.top_k else "raise the threshold"
         others = " or ".join(PARAMETERS[name].flag for name in unused)
         error.add_note(f"{advice}, or use {others}" if others else advice)
@@ -114,13 +117,11 @@ def mine(arguments: Namespace) -> int:
             started, cpu_started = time.perf_counter(), time.process_time()
             with replacing(output) if output else _standard_output() as file:
                 database = read(arguments.file, options, query.threads)
-                if not stats_file:  # Neither the clock nor the timeout counts compiling.
+                if not stats_file:  # The reported time does not count compiling.
                     paused = time.perf_counter()
                     compilers.expect(database)
                     ready_search(query, [arrays(database).entries.dtype], writer)
-                    pause = time.perf_counter() - paused
-                    started += pause
-                    budget = replace(budget, started=budget.started + pause)
+                    started += time.perf_counter() - paused
                 was_read = time.perf_counter()
                 filters = query.filters(database)  # Refuses an unknown item before a header is out.
                 write = writer(database, file)
@@ -161,6 +162,7 @@ def mine(arguments: Namespace) -> int:
 
 
 def stats(arguments: Namespace) -> int:
+    measure = find_miner(arguments.miner).measure
     database = read(arguments.file, from_arguments(arguments), available_cores())
     statistics = {**database.statistics(), "total_utility": float(database.total_utility)}
     if arguments.json:
@@ -172,6 +174,6 @@ def stats(arguments: Namespace) -> int:
             shown = f"{value:,.3f}".rstrip("0").rstrip(".")
         print(f"{name.replace('_', ' '):<24}{shown}")
     sys.stdout.flush()  # The rest takes a search.
-    sweep = choose_sweep(database)
+    sweep = choose_sweep(database, measure)
     print(f"{'thresholds to try':<24}{', '.join(map(percent, sweep))}")
     return 0

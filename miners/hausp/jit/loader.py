@@ -11,8 +11,10 @@ import functools
 import os
 import struct
 import threading
+import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -24,12 +26,36 @@ from hausp.jit import cache
 _Loaded: TypeAlias = Callable[[tuple[Any, ...], list[int]], int]
 
 _lock = threading.Lock()
+#: The seconds that loading kernels has taken, and `clock()` while a load is under way.
+_loading: tuple[float, float | None] = 0.0, None
+
+
+def clock() -> float:
+    """Seconds that stand still while this process compiles or loads a kernel."""
+    spent, stopped_at = _loading
+    return time.monotonic() - spent if stopped_at is None else stopped_at
+
+
+def _restart_clock() -> None:
+    global _loading
+    _loading = time.monotonic() - clock(), None
+
+
+@contextmanager
+def _clock_stopped() -> Iterator[None]:
+    global _loading
+    _loading = 0.0, clock()
+    try:
+        yield
+    finally:
+        _restart_clock()
 
 
 def _renew_lock() -> None:
     """Loaded kernels survive a fork, but a thread that held the lock does not."""
     global _lock
     _lock = threading.Lock()
+    _restart_clock()
 
 
 if hasattr(os, "register_at_fork"):
@@ -71,7 +97,7 @@ class Kernel:
         flatten(arguments, words, types)
         signature = tuple(types)
         if signature not in self._loaded:
-            with _lock:
+            with _lock, _clock_stopped():
                 if signature not in self._loaded:
                     self._loaded[signature] = self._load(signature, arguments)
         return self._loaded[signature](arguments, words)

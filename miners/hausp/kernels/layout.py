@@ -5,8 +5,6 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import numpy.typing as npt
 
-from hausp.kernels.paper.rules import Rules
-
 Array: TypeAlias = npt.NDArray[Any]
 #: One element of a structured array. Kernels hold it by reference.
 Record: TypeAlias = Any
@@ -15,13 +13,13 @@ INT64_MAX = 2**63 - 1
 MAX_DECIMALS = 18
 
 
-def _record(**fields: str) -> np.dtype[np.void]:
+def record_type(**fields: str) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
 
 #: One item of one sequence (the paper's seqArray). Itemset numbers rise, and are above 0.
 #: Where its values allow, a database has a narrower one of `database.ENTRY_TYPES`.
-ENTRY = _record(item="u4", itemset="u4", utility="i8")
+ENTRY = record_type(item="u4", itemset="u4", utility="i8")
 
 
 def copied_entry(entry: np.dtype[np.void]) -> np.dtype[np.void]:
@@ -31,40 +29,35 @@ def copied_entry(entry: np.dtype[np.void]) -> np.dtype[np.void]:
     A projection has all that follows a point, of each item that it has, so these never change.
     """
     n = entry["utility"].str
-    return _record(item="u4", itemset="u4", utility=n, rise=n, is_last=n, peak=n)
+    return record_type(item="u4", itemset="u4", utility=n, rise=n, is_last=n, peak=n)
 
 
 #: Where an instance of a pattern ends (the paper's exList): entries `after` to `stop` follow it,
 #: and `utility` is that of the best instance that ends there. `stop` also tells sequences apart.
-#: A pattern's last step is its `key`: 2 * item, plus 1 if the item opens a new itemset.
-INSTANCE_END = _record(after="u4", stop="u4", itemset="u4", key="u4", utility="i8")
+#: `key` is the pattern's last step; see `keys.py`.
+INSTANCE_END = record_type(after="u4", stop="u4", itemset="u4", key="u4", utility="i8")
 
 #: An evaluated pattern. Its instance ends are `first` to `last`, and `reach` is its depth sum.
-CHILD = _record(key="i8", utility="i8", support="i8", first="i8", last="i8", reach="f8")
+CHILD = record_type(key="i8", utility="i8", support="i8", first="i8", last="i8", reach="f8")
 
 #: One level of the search. Children `next` to `stop` are still to visit, and `key` is the one
 #: being visited. None of them is followed by more than `size` entries. The last three fields are
 #: the heights of the stacks with this level on them.
-FRAME = _record(next="i8", stop="i8", key="i8", size="i8", entries="i8", ends="i8", removed="i8")
+FRAME = record_type(
+    next="i8", stop="i8", key="i8", size="i8", entries="i8", ends="i8", removed="i8"
+)
 
 #: Where a walk stands. `bottom` is the level at which it started. It returns to Python once its
 #: `candidates` are above `pause_at`.
-POSITION = _record(
+POSITION = record_type(
     depth="i8", bottom="i8", words="i8", patterns="i8", candidates="i8", pause_at="i8", roots="i8"
 )
 
-#: An item's sums at one node: M_i is `best`, T_i is `total`, and `reach` is its removal sum.
-#: `stamp` names the sequence in which it was last seen, and `local` is its best utility there.
-ITEM_SUMS = _record(stamp="i8", local="i8", best="i8", total="i8", reach="f8")
-
-#: A child's sums at one node, with the same use of `stamp` and `local`.
-KEY_SUMS = _record(
+#: A child's sums while one scan evaluates all children. `stamp` names the sequence in which it was
+#: last seen, and `local` and `local_reach` are its best there. `slot` is for `children.py`.
+KEY_SUMS = record_type(
     stamp="i8", local="i8", utility="i8", local_reach="f8", reach="f8", support="u4", slot="u4"
 )
-
-#: The first place of a candidate's new item in one sequence (the paper's item-index head table),
-#: with the offset of the parent's first instance end there.
-HEAD = _record(position="u4", end="u4")
 
 #: Why a walk returned.
 DONE, PAUSED, OUTPUT_FULL, NEEDS_ROOM = range(4)
@@ -98,43 +91,14 @@ class Thresholds(NamedTuple):
 
     #: The largest utility that is not enough.
     too_low: Array
+    #: What one use of an item is charged in a bound; see `Goal.cost`.
+    cost: float
     #: What a bound must reach, lowered by more than rounding can cost it.
     floor: Array
-    m: float
+    #: The same for a bound that charges nothing. Only total utility has one; else this is empty.
+    total_floor: Array
     slack: float
     filters: Filters
-
-
-class Sums(NamedTuple):
-    """What the paper's engine adds up at a node."""
-
-    items: Array
-    keys: Array
-    weight: Array
-    #: The items met at this node.
-    met: Array
-    #: One number, raised for each scan of a sequence, so that stamps never need clearing.
-    clock: Array
-    #: Room for one float per entry of a sequence.
-    remaining: Array
-
-
-class EngineWork(NamedTuple):
-    sums: Sums
-    rules: Rules
-    entries: Array
-    #: The next position of the same item.
-    next_same: Array
-    alive: Array
-    #: The removed items, so that backtracking can restore them.
-    trail: Array
-    #: Per entry: what it and the entries after it are worth under the miner's bound.
-    onward: Array
-    #: Per entry: bit 0 if an I-extension first ends here, bit 1 if an S-extension does.
-    opens: Array
-    heads: Array
-    #: Per sequence: running sums of its utilities, largest first. SimEHAUSM only.
-    top: Array
 
 
 class Walk(NamedTuple):
@@ -147,6 +111,14 @@ class Walk(NamedTuple):
     found: Array
     #: One flag, set from outside: return after the current node.
     pause: Array
+
+
+class Trie(NamedTuple):
+    """Found patterns by their prefixes. `search/closure.py` describes the records."""
+
+    nodes: Array
+    #: The path of one match through the nodes.
+    steps: Array
 
 
 class Labels(NamedTuple):

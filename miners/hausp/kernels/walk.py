@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from hausp.jit.compiler import inline, kernel
+from hausp.kernels.keys import item_of
 from hausp.kernels.layout import (
     DONE,
     HEADER,
@@ -31,7 +32,7 @@ def has_item(frames: Array, length: int, item: int) -> bool:
     """Whether the pattern that is being visited at `length` has `item`."""
     found = False
     for level in range(1, length + 1):
-        found |= frames[level].key >> 1 == item
+        found |= item_of(frames[level].key) == item
     return found
 
 

@@ -1,6 +1,7 @@
 """Writes found patterns as SPMF lines."""
 
 from hausp.jit.compiler import inline, kernel
+from hausp.kernels.keys import is_s_extension, item_of
 from hausp.kernels.layout import HEADER, LENGTH, SUPPORT, UTILITY, Array, Labels
 
 ZERO, POINT, SPACE, NEWLINE = b"0. \n"
@@ -75,9 +76,9 @@ def spell_patterns(found: Array, labels: Labels, decimals: int, widths: Array, o
         before, line, at = word, at, at + widths[shared]
         for step in range(shared, length):
             key = found[word + HEADER + step]
-            if step and key & 1:
+            if step and is_s_extension(key):
                 at = put(out, at, SEPARATOR)
-            at = put_item(out, at, key >> 1, labels)
+            at = put_item(out, at, item_of(key), labels)
             widths[step + 1] = at - line
         at = put_decimal(out, put(out, at, UTIL), utility, decimals) - (decimals == 0)
         thousandths = (utility % length * 2000 + length) // (2 * length)

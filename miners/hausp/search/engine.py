@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from hausp.jit.loader import Kernel
-from hausp.kernels import layout
-from hausp.kernels.layout import EngineWork, Sums
+from hausp.kernels.paper import layout
+from hausp.kernels.paper.layout import EngineWork, Sums
 from hausp.kernels.paper.rules import Bound
 from hausp.search.cursor import Cursor
 
@@ -20,7 +20,7 @@ class EngineCursor(Cursor):
         items, entries, rules = len(self.data.labels), self.data.entries, self.settings
         sums = Sums(
             items=np.zeros(items, layout.ITEM_SUMS),
-            keys=np.zeros(2 * items, layout.KEY_SUMS),
+            keys=np.zeros(2 * items, layout.CHILD_SUMS),
             weight=np.ones(items),
             met=np.empty(items + 1, np.uint32),
             clock=np.zeros(1, np.int64),
@@ -36,7 +36,7 @@ class EngineCursor(Cursor):
             alive=np.ones(items, np.uint8),
             trail=np.zeros(items + 1, np.uint32),
             onward=np.empty(len(entries)),
-            opens=np.empty(len(entries), np.uint8),
+            first_ends=np.empty(len(entries), np.uint8),
             heads=np.empty(2 * len(entries) + 1, layout.HEAD),
             top=np.empty(len(entries) if rules.bound == Bound.TOP else 0, np.int64),
         )

@@ -46,7 +46,6 @@ class GapCursor(Cursor):
         items = len(self.data.labels)
         return GapWork(
             entries=self.data.entries,
-            is_charged=self.measure == "average",
             items=np.zeros(items, ITEM),
             keys=np.zeros(2 * items, layout.KEY_SUMS),
             alive=np.zeros(items, np.uint8),

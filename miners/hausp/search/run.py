@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ import numpy as np
 
 from hausp.database import Database, arrays
 from hausp.errors import LimitError
+from hausp.jit.loader import clock
 from hausp.kernels import layout
 from hausp.registry import Miner
 from hausp.search.cursor import Batch, Branches, Cursor
@@ -37,10 +37,11 @@ class Budget:
     max_work: int | None = None
     #: Checked as the kernels count, so on one thread a search stops at the same place each time.
     max_candidates: int = layout.INT64_MAX
-    started: float = field(default_factory=time.monotonic)
+    #: By a clock that does not count compiling.
+    started: float = field(default_factory=clock)
 
     def check_time(self) -> None:
-        if self.timeout is not None and time.monotonic() - self.started > self.timeout:
+        if self.timeout is not None and clock() - self.started > self.timeout:
             raise LimitError(f"stopped at the timeout of {self.timeout:g} s")
 
     def check_work(self, work: int) -> None:

@@ -26,6 +26,8 @@ _filter_children = Kernel("hausp.kernels.walk", "filter_children")
 ENTRIES_FOR_A_THREAD, ENTRIES_FOR_AN_ITEM = 2**17, 4
 #: With fewer live entries in a sequence, prices by rank cost more time than they save.
 LONG_SEQUENCE = 24
+#: Repeating the removal test for total utility pays once a test leaves less than this share.
+REPEAT_BELOW = 0.7
 
 
 class SurplusCursor(Cursor):
@@ -50,6 +52,9 @@ class SurplusCursor(Cursor):
             groups=np.empty(0, records.GROUP),
             notes=np.empty(0, records.NOTE),
             long_sequence=LONG_SEQUENCE,
+            reaches=np.empty(0, np.int64),
+            removal_sums=np.zeros(items, np.int64),
+            repeat_below=REPEAT_BELOW,
         )
 
     def make_room(self, size: int) -> None:
@@ -59,6 +64,7 @@ class SurplusCursor(Cursor):
             log=with_room(self.work.log, 0, 2 * size + 2),
             groups=with_room(self.work.groups, 0, size + 1),
             notes=with_room(self.work.notes, 0, size),
+            reaches=with_room(self.work.reaches, 0, size),
         )
 
     @property
@@ -75,20 +81,25 @@ class SurplusCursor(Cursor):
 def _expand_root(data: Arrays, thresholds: Thresholds, threads: int) -> tuple[Branches, int]:
     """The subtrees of the single items, and how many of those are candidates."""
     entries, items, filters = data.entries, len(data.labels), thresholds.filters
-    parts = _share_out(data.starts, items, threads)
+    cost, parts = thresholds.cost, _share_out(data.starts, items, threads)
 
     tallies = _table(len(parts), items, records.ROOT_TALLY)
     map_at_once(lambda p: _tally(entries, parts[p], tallies[p]), range(len(parts)))
     best, support = reduce(np.add, tallies["best"]), reduce(np.add, tallies["support"])
     frequent = support >= filters.min_support
-    rising = np.flatnonzero(frequent & (best > thresholds.m))
+    rising = np.flatnonzero(frequent & (best > cost))
     weight = np.zeros(items)
-    weight[rising] = 1.0 - thresholds.m / best[rising]
+    weight[rising] = 1.0 - cost / best[rising]
 
     reaches = _table(len(parts), items, records.ROOT_REACH)
     map_at_once(lambda p: _sum_reaches(entries, parts[p], weight, reaches[p]), range(len(parts)))
-    bound = reduce(np.add, reaches["reach"]) - np.maximum(0.0, thresholds.m - best)
+    bound = reduce(np.add, reaches["reach"]) - np.maximum(0.0, cost - best)
+    # No use of an item gains more than the best item does, so a greatest length limits the gain.
+    most_gain = float(best[rising].max()) - cost if len(rising) else 0.0
+    by_length = best + (filters.max_length - 1) * (most_gain + thresholds.slack)
     alive = frequent & (bound >= thresholds.floor[0])
+    if filters.max_length < data.longest:
+        alive &= by_length - cost >= thresholds.floor[0]
 
     live = np.flatnonzero(alive)  # Often few, so the rest looks at these alone.
     reach = best[live] + reaches["onward"][:, live].sum(0)

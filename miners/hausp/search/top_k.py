@@ -73,7 +73,9 @@ class _WithoutTies(Goal):
         thresholds.too_low[self.length :] = _at_most(self.m, measure, lengths)[self.length :]
         first = self.length - 1 if self.length > self.filters.min_length else 0
         # An average that is above m is so by at least this.
-        thresholds.floor[first:] += self.unit / ((self.m / self.unit).denominator * data.longest)
+        margin = self.unit / ((self.m / self.unit).denominator * data.longest)
+        thresholds.floor[first:] += margin
+        thresholds.total_floor[first:] += margin
         return thresholds
 
 

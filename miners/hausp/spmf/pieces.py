@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from hausp.kernels.layout import Array, _record
+from hausp.kernels.layout import Array, record_type
 
 #: What a piece holds. Its utilities are scaled by 10 ** `decimals`.
 #: While `counting`, each item is worth 1 and needs no brackets.
-PARSE_STATE = _record(
+PARSE_STATE = record_type(
     entries="i8",
     sequences="i8",
     line="i8",
@@ -20,7 +20,7 @@ PARSE_STATE = _record(
 
 #: Something in the text for Python to look at: bytes `start` to `stop`, met at `entry`.
 #: Only a TIME_TAG has a `time`.
-NOTE = _record(kind="u4", start="u4", stop="u4", entry="u4", line="i8", time="i8")
+NOTE = record_type(kind="u4", start="u4", stop="u4", entry="u4", line="i8", time="i8")
 
 #: Kinds of token. Those from TIME_TAG on become notes, and those from MALFORMED on end the parse.
 (

@@ -13,7 +13,8 @@ from hausp.registry import MINERS
 from naive import best, passing, spmf, triples
 from samples import skewed
 
-ABLE = [name for name, miner in MINERS.items() if miner.gap_backend]
+# With a gap `husp-sp` runs the very search of `surplus-total`.
+ABLE = [name for name, miner in MINERS.items() if miner.gap_backend and name != "husp-sp"]
 
 #: Table 1 of the paper on FUCPM (Zhang et al.), with a to f as 1 to 6.
 CONTIGUOUS_EXAMPLE = """\
@@ -58,8 +59,10 @@ def test_gaps_equal_brute_force(save, miner, filtered, data, database, k):
     timed = "max_time_gap" in gaps
     loaded = hausp.read(save(log(database, times), "log.csv") if timed else save(spmf(database)))
 
-    found = hausp.mine(loaded, miner=miner, min_utility=m, threads=2, **gaps, **filters)
-    assert triples(found) == [row for row in wanted if naive.value(*row[:2], measure) >= m]
+    switches = data.draw(naive.switches()) if filtered else {}
+    found = hausp.mine(loaded, miner=miner, min_utility=m, threads=2, **gaps, **filters, **switches)
+    high = [row for row in wanted if naive.value(*row[:2], measure) >= m]
+    assert triples(found) == naive.uncontained(high, **switches)
     top = hausp.mine(loaded, miner=miner, top_k=k, threads=2, **gaps, **filters)
     assert triples(top) == best(wanted, k, measure)
     assert [len(top.sequences(pattern)) for pattern in top] == [each.support for each in top]

@@ -28,7 +28,11 @@ def test_filters_equal_brute_force(save, miner, data, k):
     wanted = passing(brute_force(database, 0), len(database), **question)
     m = xi * naive.total(database)
     found = hausp.mine(loaded, xi, miner, threads=2, **question)
-    assert triples(found) == [row for row in wanted if naive.value(*row[:2], measure) >= m]
+    high = [row for row in wanted if naive.value(*row[:2], measure) >= m]
+    assert triples(found) == high
+    switches = data.draw(naive.switches())
+    found = hausp.mine(loaded, xi, miner, threads=2, **question, **switches)
+    assert triples(found) == naive.uncontained(high, **switches)
     top = hausp.mine(loaded, miner=miner, top_k=k, threads=2, **question)
     assert triples(top) == best(wanted, k, measure)
 

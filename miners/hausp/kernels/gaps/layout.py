@@ -2,26 +2,24 @@
 
 from typing import NamedTuple
 
-from hausp.kernels.layout import Array, _record
+from hausp.kernels.layout import Array, record_type
 
 #: An entry that a pattern below a node can use. `stop` tells sequences apart. `joins` and `follows`
 #: are the utilities of the node's best instances whose itemset it can join, and that it can follow
 #: in a new itemset; -1 for none. `peak` is its item's largest utility in the sequence, which is
 #: counted at the place that `is_first` of that item.
-PLACE = _record(
+PLACE = record_type(
     position="u4", stop="u4", joins="i8", follows="i8", peak="i8", worth="f8", is_first="u1"
 )
 
 #: An item's sums at a node: M_i is `best`, and `reach` is its removal sum. `stamp` is the `stop` of
 #: the sequence in which it was last seen, and `local` is its largest utility there.
-ITEM = _record(stamp="i8", local="i8", best="i8", support="i8", reach="f8")
+ITEM = record_type(stamp="i8", local="i8", best="i8", support="i8", reach="f8")
 
 
 class GapWork(NamedTuple):
     #: The database's entries, which only the root reads.
     entries: Array
-    #: Whether each use of an item costs m, as it does for average utility.
-    is_charged: int
     items: Array
     keys: Array
     alive: Array

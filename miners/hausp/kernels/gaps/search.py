@@ -7,10 +7,12 @@ items, in which every entry keeps its itemset's number: a removal never brings t
 """
 
 from hausp.jit.compiler import inline, kernel
+from hausp.kernels.children import push_children
 from hausp.kernels.gaps.layout import GapWork
+from hausp.kernels.keys import extensions, is_s_extension
 from hausp.kernels.layout import Array, Filters, Record, Store, Thresholds, Walk
-from hausp.kernels.scans import clear_key, larger, next_sequence, only_if, sort
-from hausp.kernels.walk import filter_children, push_child, walker
+from hausp.kernels.scans import larger, next_sequence, only_if, sort
+from hausp.kernels.walk import filter_children, walker
 
 
 @inline
@@ -60,40 +62,50 @@ def tally_sequence(entries: Array, places: Array, met: int, work: GapWork) -> in
 
 
 @inline
-def reach_of(entries: Array, places: Array, m: float, filters: Filters, work: GapWork) -> float:
+def reach_of(entries: Array, places: Array, cost: float, filters: Filters, work: GapWork) -> float:
     """Give one sequence's places their worth, and return its reach."""
     reach, rest, later = 0.0, 0.0, 0
     for t in range(len(places) - 1, -1, -1):
         place, entry = places[t], entries[places[t].position]
         item = work.items[entry.item]
         place.worth = 0.0
-        if item.best > m and item.support >= filters.min_support:
-            place.worth = larger(entry.utility - m / item.best * place.peak, 0.0)
+        if item.best > cost and item.support >= filters.min_support:
+            place.worth = larger(entry.utility - cost / item.best * place.peak, 0.0)
         rest = place.worth + only_if(rest, later <= filters.horizons[entry.itemset])
         later, base = entry.itemset, max(place.joins, place.follows)
         reach = larger(reach, only_if(base + rest, base >= 0))
     return reach
 
 
-@inline
-def sum_reaches(entries: Array, places: Array, m: float, filters: Filters, work: GapWork) -> None:
+@kernel
+def sum_reaches(
+    entries: Array, places: Array, cost: float, filters: Filters, work: GapWork
+) -> None:
     """Give each item the reaches of the sequences that have it."""
     first = 0
     while first < len(places):
         last = next_sequence(places, first, len(places))
-        reach = reach_of(entries, places[first:last], m, filters, work)
+        reach = reach_of(entries, places[first:last], cost, filters, work)
         for place in places[first:last]:
             work.items[entries[place.position].item].reach += reach * place.is_first
         first = last
 
 
 @inline
-def remove_items(met: int, floor: float, m: float, min_support: int, work: GapWork) -> int:
+def remove_by_total(met: int, floor: float, work: GapWork) -> None:
+    """The removal test with nothing charged. An item that fails it loses its support."""
+    for index in work.met[:met]:
+        item = work.items[index]
+        item.support, item.reach = item.support * (item.reach >= floor), 0.0
+
+
+@inline
+def remove_items(met: int, floor: float, cost: float, min_support: int, work: GapWork) -> int:
     """The removal test. Leaves the live items in `met`, in order, and returns how many."""
     kept = 0
     for index in work.met[:met]:
         item = work.items[index]
-        sure_loss = larger(m - item.best, 0.0)
+        sure_loss = larger(cost - item.best, 0.0)
         work.alive[index] = item.reach - sure_loss >= floor and item.support >= min_support
         work.met[kept] = index
         kept += work.alive[index]
@@ -120,7 +132,7 @@ def project(
     entries: Array, ends: Array, length: int, copy: Array, thresholds: Thresholds, work: GapWork
 ) -> tuple[int, int]:
     """Copy all that a pattern below a node can use. Returns how many items and entries that is."""
-    filters, m = thresholds.filters, thresholds.m * work.is_charged
+    filters, cost = thresholds.filters, thresholds.cost
     first = count = met = 0
     while first < len(ends):
         last, before = next_sequence(ends, first, len(ends)), count
@@ -128,8 +140,11 @@ def project(
         met = tally_sequence(entries, work.places[before:count], met, work)
         first = last
     work.tallied[0] += count
-    sum_reaches(entries, work.places[:count], m, filters, work)
-    kept = remove_items(met, thresholds.floor[length], m, filters.min_support, work)
+    if len(thresholds.total_floor) and cost > 0:
+        sum_reaches(entries, work.places[:count], 0.0, filters, work)
+        remove_by_total(met, thresholds.total_floor[length], work)
+    sum_reaches(entries, work.places[:count], cost, filters, work)
+    kept = remove_items(met, thresholds.floor[length], cost, filters.min_support, work)
     return kept, copy_chains(entries, work.places[:count], filters.horizons, copy, work)
 
 
@@ -144,12 +159,11 @@ def evaluate(copy: Array, top: int, size: int, horizons: Array, work: GapWork) -
         goes_on = after < stop and later <= horizons[entry.itemset]
         onward = only_if(rest, goes_on)
         rest, later = onward + place.worth, entry.itemset
-        for opens in range(2):
-            base = place.follows if opens else place.joins
+        for key in extensions(entry.item):
+            base = place.follows if is_s_extension(key) else place.joins
             if base < 0:
                 continue
-            key, utility = 2 * entry.item + opens, base + entry.utility
-            child = work.keys[key]
+            child, utility = work.keys[key], base + entry.utility
             if child.stamp != stop:
                 child.stamp, child.local, child.local_reach = stop, 0, 0.0
                 child.support += 1
@@ -182,29 +196,8 @@ def expand(
     kept, size = project(entries, ends, length, copy, thresholds, work)
     logged = evaluate(stack.entries, frame.entries, size, filters.horizons, work)
     frame.size, frame.entries = size, frame.entries + size
-
-    # `slot` turns from a count of ends into 1 + the offset of the next one, or 0 for none.
-    candidates, origin = 0, frame.ends
-    for item in work.met[:kept]:
-        for key in range(2 * item, 2 * item + 2):
-            child = work.keys[key]
-            candidates += child.support > 0
-            extend = child.reach >= thresholds.floor[length + 1] and length + 1 < filters.max_length
-            count, child.slot = child.slot * extend, 0
-            passes = child.utility > thresholds.too_low[length + 1]
-            if child.support >= filters.min_support and (count or passes):
-                child.slot = frame.ends - origin + 1 if count else 0
-                push_child(stack, frame, key, child, count)
-    for t in range(logged - 1, -1, -1):
-        child = work.keys[work.log[t].key]
-        if child.slot:
-            stack.ends[origin + child.slot - 1] = work.log[t]
-            child.slot += 1
-    for item in work.met[:kept]:
-        for key in range(2 * item, 2 * item + 2):
-            clear_key(work.keys[key])
-            work.keys[key].stamp = 0
-    return candidates
+    items, log = work.met[:kept], work.log[:logged]
+    return push_children(items, work.keys, log, length + 1, stack, frame, thresholds)
 
 
 @inline

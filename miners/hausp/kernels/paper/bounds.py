@@ -5,8 +5,27 @@ multiplied by |S| to share it.
 """
 
 from hausp.jit.compiler import inline
-from hausp.kernels.layout import Array, EngineWork, Record, Thresholds
+from hausp.kernels.layout import Array, Record, Thresholds
+from hausp.kernels.paper.layout import EngineWork
 from hausp.kernels.paper.rules import Bound, Cut
+
+
+@inline
+def bound_for(length: int, thresholds: Thresholds, work: EngineWork) -> int:
+    """The bound of a node. At the root it is WHOLE for all miners.
+
+    With a greatest length HUSP-SP's items have a cost, and it also prunes as HAUSP-PG does.
+    """
+    if length == 0:
+        return Bound.WHOLE.value
+    has_length_bound = len(thresholds.total_floor) > 0 and thresholds.cost > 0
+    return Bound.DISCOUNTED.value if has_length_bound else work.rules.bound
+
+
+@inline
+def is_rising(sofar: Record, thresholds: Thresholds) -> bool:
+    """Whether one use of an item can bring what it costs: M_i >= m."""
+    return bool(sofar.best > thresholds.too_low[1] or sofar.best > thresholds.cost)
 
 
 @inline
@@ -24,9 +43,9 @@ def weight(bound: int, sofar: Record, thresholds: Thresholds) -> float:
     """
     if bound == Bound.WHOLE or bound == Bound.TOP:
         return 1.0
-    if sofar.best <= thresholds.too_low[1] or sofar.total == 0:
+    if not is_rising(sofar, thresholds) or sofar.total == 0:
         return 0.0
-    return 1.0 if bound == Bound.RISING else max(0.0, 1.0 - thresholds.m / float(sofar.total))
+    return 1.0 if bound == Bound.RISING else max(0.0, 1.0 - thresholds.cost / float(sofar.total))
 
 
 @inline

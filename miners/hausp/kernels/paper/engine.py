@@ -1,22 +1,21 @@
 """The paper's engine: PGrowth and AUCalcu, with one projection per candidate.
 
-HAUSP-PG, its variants, SimEHAUSM and HUSP-SP all run here and differ only in `bounds.py`.
+HAUSP-PG, its variants, SimEHAUSM and HUSP-SP all run here, on the same data structures. They differ
+in their `Rules`: `bounds.py` has the formulas, and `pruning.py`, `widths.py` and `leave_root` below
+choose the passes that a formula needs.
 """
 
 from hausp.jit.compiler import inline, kernel
 from hausp.jit.intrinsics import prefetch
-from hausp.kernels.layout import Array, EngineWork, Filters, Record, Store, Thresholds, Walk
-from hausp.kernels.paper.bounds import depth_share
-from hausp.kernels.paper.pruning import (
-    fill_onward,
-    prune_items,
-    restore_items,
-    sort_utilities,
-    sum_widths,
-    weigh_items,
-)
+from hausp.kernels.keys import extensions, i_extension, is_s_extension, s_extension
+from hausp.kernels.layout import Array, Filters, Record, Store, Thresholds, Walk
+from hausp.kernels.paper.bounds import bound_for, depth_share
+from hausp.kernels.paper.layout import ENDS_I_EXTENSION, ENDS_S_EXTENSION, EngineWork
+from hausp.kernels.paper.pruning import prune_items, restore_items, sort_utilities, weigh_items
 from hausp.kernels.paper.rules import Bound
-from hausp.kernels.scans import AHEAD, clear_key, next_sequence
+from hausp.kernels.paper.sums import AHEAD, clear_child
+from hausp.kernels.paper.widths import fill_onward, sum_widths
+from hausp.kernels.scans import next_sequence
 from hausp.kernels.walk import filter_children, push_child, walker
 
 
@@ -35,17 +34,17 @@ def collect_heads(ends: Array, node: Record, work: EngineWork) -> None:
     first = node.first
     while first < node.last:
         for k in range(ends[first].after, ends[first].stop):
-            key = 2 * work.entries[k].item
-            if work.opens[k] & 1:
-                file_head(work, key, 1, k, first - node.first)
-            file_head(work, key + 1, work.opens[k] >> 1, k, first - node.first)
+            item, marks, end = work.entries[k].item, work.first_ends[k], first - node.first
+            if marks & ENDS_I_EXTENSION:
+                file_head(work, i_extension(item), True, k, end)
+            file_head(work, s_extension(item), marks >= ENDS_S_EXTENSION, k, end)
         first = next_sequence(ends, first, node.last)
 
 
 @inline
-def file_head(work: EngineWork, key: int, opens: int, position: int, end: int) -> None:
+def file_head(work: EngineWork, key: int, is_first: bool, position: int, end: int) -> None:
     sofar = work.sums.keys[key]
-    slot = sofar.slot * opens
+    slot = sofar.slot * is_first
     work.heads[slot].position, work.heads[slot].end = position, end
     sofar.slot += slot > 0
 
@@ -71,7 +70,7 @@ def project(
                 earlier = max(earlier, ends[x].utility)
                 x += 1
             base = earlier
-            if not key & 1:
+            if not is_s_extension(key):
                 joins = x < node.last and ends[x].stop == stop and ends[x].itemset == itemset
                 base = ends[x].utility if joins else -1
             if base >= 0:
@@ -93,13 +92,13 @@ def project(
 @kernel
 def leave_root(ends: Array, root: Record, thresholds: Thresholds, work: EngineWork) -> None:
     """The root's tests are the same for all miners; below it, each uses its own bound."""
-    bound = work.rules.bound
+    bound = bound_for(1, thresholds, work)
     if bound == Bound.WHOLE:
         return
     if bound == Bound.TOP:
         sort_utilities(ends, root, work)
     else:
-        weigh_items(ends, root, thresholds, work)
+        weigh_items(bound, ends, root, thresholds, work)
         kept = 0  # Weighing has overwritten the list of live items.
         for item in range(len(work.alive)):
             work.sums.met[kept] = item
@@ -130,9 +129,9 @@ def expand(
 
     candidates, slot = 0, 1
     for item in work.sums.met[:kept]:
-        for key in range(2 * item, 2 * item + 2):
+        for key in extensions(item):
             frequent = keys[key].support >= thresholds.filters.min_support
-            if frequent and keys[key].reach >= thresholds.floor[max(length, 1)]:
+            if frequent and keys[key].width >= thresholds.floor[max(length, 1)]:
                 keys[key].slot = slot
                 slot += keys[key].support
                 candidates += 1
@@ -140,14 +139,14 @@ def expand(
         collect_heads(ends, node, work)
 
     for item in work.sums.met[:kept]:
-        for key in range(2 * item, 2 * item + 2):
+        for key in extensions(item):
             sofar = keys[key]
             if sofar.slot:
                 top = project(ends, node, key, length + 1, stack.ends, frame.ends, work)
                 count = top - frame.ends if sofar.reach >= thresholds.floor[length + 1] else 0
                 if count or sofar.utility > thresholds.too_low[length + 1]:
                     push_child(stack, frame, key, sofar, count)
-            clear_key(sofar)
+            clear_child(sofar)
     return candidates
 
 

@@ -1,30 +1,32 @@
-"""The engine's removal and width tests: which items stay, and which children are candidates."""
+"""The engine's depth and removal tests: whether a node is extended, and which items stay."""
 
 from hausp.jit.compiler import inline, kernel
 from hausp.jit.intrinsics import prefetch
-from hausp.kernels.layout import Array, EngineWork, Record, Thresholds
-from hausp.kernels.paper.bounds import best_average, top_average, trsau, weight
-from hausp.kernels.paper.rules import Bound, Cut
-from hausp.kernels.scans import (
+from hausp.kernels.layout import Array, Record, Thresholds
+from hausp.kernels.paper.bounds import bound_for, is_rising, top_average, weight
+from hausp.kernels.paper.layout import EngineWork
+from hausp.kernels.paper.rules import Bound
+from hausp.kernels.paper.sums import (
     add_to_removal_sums,
     clear_item,
     look_ahead,
     new_stamp,
-    next_sequence,
-    sort,
     sum_reach,
     tally,
 )
+from hausp.kernels.scans import next_sequence, sort
 
 
 @kernel
-def weigh_items(ends: Array, node: Record, thresholds: Thresholds, work: EngineWork) -> int:
+def weigh_items(
+    bound: int, ends: Array, node: Record, thresholds: Thresholds, work: EngineWork
+) -> int:
     """Set the weights of the items that follow `node`. Returns how many are rising."""
     sums, rising = work.sums, 0
     for item in sums.met[: tally(work.entries, ends, node, sums)]:
         sofar = sums.items[item]
-        sums.weight[item] = weight(work.rules.bound, sofar, thresholds) * work.alive[item]
-        rising += work.alive[item] and sofar.best > thresholds.too_low[1]
+        sums.weight[item] = weight(bound, sofar, thresholds) * work.alive[item]
+        rising += work.alive[item] and is_rising(sofar, thresholds)
         clear_item(sofar)
     return rising
 
@@ -100,80 +102,19 @@ def prune_items(
     An item's removal sum is part of the depth sum, so a node that fails the depth test keeps no
     item. Only the printed depth test, with its higher floor, needs a comparison of its own.
     """
-    bound, floor = (
-        work.rules.bound if length else Bound.WHOLE.value,
-        thresholds.floor[max(length, 1)],
-    )
+    bound, floor = bound_for(length, thresholds, work), thresholds.floor[max(length, 1)]
+    if len(thresholds.total_floor) and thresholds.cost > 0:  # HUSP-SP's own test comes first.
+        _, count = sum_reach(work.entries, ends, node, work.alive, work.sums)
+        if not remove_items(count, thresholds.total_floor[length], frame, work):
+            return 0
     if length == 0 and work.rules.amub:
         remove_items(sum_largest(ends, node, work), floor, frame, work)
     if bound == Bound.TOP:
         return remove_items(sum_top_averages(ends, node, length, work), floor, frame, work)
-    rising = 0 if bound == Bound.WHOLE else weigh_items(ends, node, thresholds, work)
-    depth, count = sum_reach(work.entries, ends, node, work.sums)
-    if depth < floor + (thresholds.m * rising if bound == Bound.RISING else 0.0):
+    rising = 0 if bound == Bound.WHOLE else weigh_items(bound, ends, node, thresholds, work)
+    depth, count = sum_reach(work.entries, ends, node, work.sums.weight, work.sums)
+    if depth < floor + (thresholds.cost * rising if bound == Bound.RISING else 0.0):
         for item in work.sums.met[:count]:
             clear_item(work.sums.items[item])
         return 0
     return remove_items(count, floor, frame, work)
-
-
-@inline
-def fill_onward(bound: int, end: Record, work: EngineWork) -> None:
-    """For each entry after `end`: the weighted sum from there on, or for TOP the largest."""
-    onward = 0.0
-    for k in range(end.stop - 1, end.after - 1, -1):
-        worth = work.sums.weight[work.entries[k].item] * work.entries[k].utility
-        onward = max(onward, worth) if bound == Bound.TOP else onward + worth
-        work.onward[k] = onward
-
-
-@inline
-def open_key(work: EngineWork, key: int, stamp: int, share: float, live: int) -> int:
-    """Add a sequence's `share` to a child's width sum, once. Returns 1 if this was the once."""
-    sofar = work.sums.keys[key]
-    fresh: int = (sofar.stamp != stamp) & live
-    sofar.stamp = stamp
-    sofar.reach += share * fresh
-    sofar.support += fresh
-    return fresh
-
-
-@kernel
-def sum_widths(
-    ends: Array, node: Record, length: int, thresholds: Thresholds, work: EngineWork
-) -> int:
-    """Fill in every child's width sum and mark its first ends. Returns the projection's size."""
-    entries, onward, later = work.entries, work.onward, work.sums.remaining
-    bound = work.rules.bound if length else Bound.WHOLE.value
-    first, size = node.first, 0
-    while first < node.last:
-        coming = look_ahead(entries, ends, first, node)
-        prefetch(onward, coming.stop - 1)
-        prefetch(onward, coming.after)
-        prefetch(work.opens, coming.after)
-        last = next_sequence(ends, first, node.last)
-        start, stop, stamp = ends[first].after, ends[first].stop, new_stamp(work.sums)
-        fill_onward(bound, ends[first], work)
-        reach, cut = 0.0, work.rules.cut if length else Cut.REPAIRED.value
-        if bound == Bound.TOP:
-            reach = best_average(work, ends, first, last, length) * length
-        else:
-            for x in range(last - 1, first - 1, -1):
-                later[x - first] = reach
-                reach = max(reach, ends[x].utility + onward[ends[x].after])
-            if ends[first].utility + onward[start] < reach - thresholds.slack:
-                cut = Cut.NONE.value
-        for x in range(first, last):
-            after = ends[x].after
-            for k in range(after, ends[x + 1].after if x + 1 < last else stop):
-                item, itemset = entries[k].item, entries[k].itemset
-                share = trsau(cut, reach, onward[after] - onward[k], later[x - first])
-                opens = 0
-                if itemset == ends[x].itemset:
-                    opens = open_key(work, 2 * item, stamp, share, work.alive[item])
-                if itemset != ends[first].itemset:
-                    opens += 2 * open_key(work, 2 * item + 1, stamp, share, work.alive[item])
-                work.opens[k] = opens
-        size += stop - start
-        first = last
-    return size

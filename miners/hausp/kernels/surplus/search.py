@@ -5,6 +5,9 @@ use of i brings some g <= M_i and costs m. If M_i >= m, then g - m <= g(1 - m/M_
 g - m <= -(m - M_i). So with weights max(0, 1 - m/M_i), no descendant of S has more surplus than
 the sum of reach(Q) less m|S|, and one that uses an item with M_i < m has m - M_i less again.
 
+The kernel knows that m only as an item's `cost`, apart from the floor that a bound must reach. With
+a cost of 0 and a floor of m it mines by total utility, as `surplus-total`; `total.py` adds a test.
+
 Deep in the search a sequence has a few entries left, and the end of a loop over them would be
 mispredicted each time. So their places are listed once, and every pass is one loop over that list.
 
@@ -16,8 +19,10 @@ import math
 
 from hausp.jit.compiler import inline, kernel
 from hausp.jit.intrinsics import prefetch
+from hausp.kernels.children import push_children
+from hausp.kernels.keys import i_extension, s_extension
 from hausp.kernels.layout import Array, Filters, Record, Store, Thresholds, Walk
-from hausp.kernels.scans import clear_key, int_if, larger, only_if, sort
+from hausp.kernels.scans import int_if, larger, only_if, sort
 from hausp.kernels.surplus.layout import RUN, SurplusWork
 from hausp.kernels.surplus.ranks import (
     drop_noted_places,
@@ -26,8 +31,9 @@ from hausp.kernels.surplus.ranks import (
     remove_by_rank,
     set_prices,
 )
+from hausp.kernels.surplus.total import remove_by_total
 from hausp.kernels.surplus.vectors import add_entry, list_run
-from hausp.kernels.walk import filter_children, push_child, walker
+from hausp.kernels.walk import filter_children, walker
 
 #: Prices by rank cost two more passes, so a node uses them only if they may save this many m.
 LEAST_SAVING = 0.1
@@ -92,15 +98,16 @@ def tally(entries: Array, places: int, work: SurplusWork) -> int:
 def remove_rare(entries: Array, places: int, met: int, least: int, work: SurplusWork) -> None:
     """Make the items that follow in too few sequences worthless, so that they fail removal."""
     for place in work.places[:places]:
-        work.keys[2 * entries[place.position].item].support += entries[place.position].is_last
+        entry = entries[place.position]
+        work.keys[i_extension(entry.item)].support += entry.is_last
     for item in work.met[:met]:
-        if work.keys[2 * item].support < least:
+        if work.keys[i_extension(item)].support < least:
             work.tallies[item].best = -math.inf
-        work.keys[2 * item].support = 0
+        work.keys[i_extension(item)].support = 0
 
 
 @kernel
-def remove_items(met: int, floor: float, m: float, work: SurplusWork) -> tuple[int, float]:
+def remove_items(met: int, floor: float, cost: float, work: SurplusWork) -> tuple[int, float]:
     """The removal test. Leaves the items that pass at the front of `met`, and returns how many.
 
     Also returns the most by which prices by rank could lower the bound: the worth of the repeats.
@@ -108,18 +115,18 @@ def remove_items(met: int, floor: float, m: float, work: SurplusWork) -> tuple[i
     gain = saving = 0.0
     for item in work.met[:met]:
         sofar = work.tallies[item]
-        if sofar.best > m:
-            weight = 1.0 - m / sofar.best
+        if sofar.best > cost:
+            weight = 1.0 - cost / sofar.best
             gain += weight * sofar.total
             saving += weight * (sofar.total - sofar.best)
     kept = 0
     for t in range(met):
         item = work.met[t]
         sofar = work.tallies[item]
-        bound = -larger(-sofar.reach, -sofar.base - gain) - larger(m - sofar.best, 0.0)
+        bound = -larger(-sofar.reach, -sofar.base - gain) - larger(cost - sofar.best, 0.0)
         work.alive[item] = bound >= floor
         if bound >= floor:
-            work.met[kept], work.price[item] = item, m / sofar.best if sofar.best > m else 1.0
+            work.met[kept], work.price[item] = item, cost / sofar.best if sofar.best > cost else 1.0
             kept += 1
         sofar.total = sofar.best = sofar.base = sofar.reach = -0.0
     return kept, saving
@@ -179,28 +186,19 @@ def evaluate(
         again, sequence = end.stop == sequence, end.stop
         stop, onward = max(stop * again, after), only_if(rest, again)
         rest = onward + (work.notes[t].worth if by_rank else worth(entry, work.price))
-        key, utility, place = 2 * entry.item, entry.utility, (after, stop, entry.itemset)
+        item, utility, place = entry.item, entry.utility, (after, stop, entry.itemset)
         copy[top + t] = entry
         if by_rank and not work.notes[t].is_needed:
             continue
         if entry.itemset == end.itemset:
-            logged = count_instance(work, logged, key, end.utility + utility, onward, place)
+            joined = end.utility + utility
+            logged = count_instance(work, logged, i_extension(item), joined, onward, place)
             if earlier < 0:
                 continue
         else:
             earlier = max(earlier, end.utility)
-        logged = count_instance(work, logged, key + 1, earlier + utility, onward, place)
+        logged = count_instance(work, logged, s_extension(item), earlier + utility, onward, place)
     return logged
-
-
-@kernel
-def distribute_ends(logged: int, ends: Array, origin: int, spare: int, work: SurplusWork) -> None:
-    """Hand each logged end to its child, or to `ends[spare]` if that child is not extended."""
-    for t in range(logged - 1, -1, -1):
-        sofar = work.keys[work.log[t].key]
-        slot = sofar.slot
-        ends[origin + slot - 1 if slot else spare] = work.log[t]
-        sofar.slot = slot + (slot > 0)
 
 
 @kernel
@@ -214,21 +212,29 @@ def expand(
     work: SurplusWork,
 ) -> int:
     """Project `node` without its useless items, and evaluate all its children in one scan."""
-    keys, ends = work.keys, source.ends[node.first : node.last]
-    entries, m, floor = source.entries, thresholds.m, thresholds.floor[length]
-    places = list_places(entries, ends, work)
+    entries, ends = source.entries, source.ends[node.first : node.last]
+    cost, floor = thresholds.cost, thresholds.floor[length]
+    listed = places = list_places(entries, ends, work)
     met = tally(entries, places, work)
     if thresholds.filters.min_support > 1:
         remove_rare(entries, places, met, thresholds.filters.min_support, work)
-    kept, saving = remove_items(met, floor, m, work)
+    kept, saving = remove_items(met, floor, cost, work)
     if 0 < kept < met:
         places = drop_places(entries, places, work)
-    by_rank = saving > LEAST_SAVING * m and places >= work.long_sequence * node.support
+    # With a cost, the test above was by the greatest length, and total utility has had none yet.
+    repeat = len(thresholds.total_floor) > 0 and (cost > 0 or places < work.repeat_below * listed)
+    while kept and repeat:
+        listed, met = places, kept
+        kept = remove_by_total(entries, ends, places, met, thresholds.total_floor[length], work)
+        if 0 < kept < met:
+            places = drop_places(entries, places, work)
+        repeat = places < work.repeat_below * listed
+    by_rank = saving > LEAST_SAVING * cost and places >= work.long_sequence * node.support
     if kept and by_rank:
         groups = group_places(entries, work.places[:places], work.ranks, work.groups, work.notes)
-        set_prices(work.groups[:groups], work.ranks, m)
+        set_prices(work.groups[:groups], work.ranks, cost)
         note_places(entries, ends, places, work)
-        met, kept = kept, remove_by_rank(groups, kept, floor + m, work)
+        met, kept = kept, remove_by_rank(groups, kept, floor + cost, work)
         if 0 < kept < met:
             places = drop_noted_places(entries, places, work)
     if not kept:
@@ -236,29 +242,8 @@ def expand(
     sort(work.met, 0, kept)
     logged = evaluate(entries, ends, places, by_rank, stack.entries, frame.entries, work)
     frame.size, frame.entries = places, frame.entries + places
-
-    # `slot` turns from a count of ends into 1 + the offset of the next one, or 0 for no child.
-    candidates, origin = 0, frame.ends
-    for item in work.met[:kept]:
-        for key in range(2 * item, 2 * item + 2):
-            sofar = keys[key]
-            candidates += sofar.support > 0
-            extend = (
-                sofar.reach >= thresholds.floor[length + 1]
-                and length + 1 < thresholds.filters.max_length
-            )
-            frequent = sofar.support >= thresholds.filters.min_support
-            count = sofar.slot * (extend & frequent)
-            slot = frame.ends - origin + 1 if count else 0
-            if count or (frequent and sofar.utility > thresholds.too_low[length + 1]):
-                push_child(stack, frame, key, sofar, count)
-            sofar.slot, sofar.stamp = slot, 0
-    if frame.ends > origin:
-        distribute_ends(logged, stack.ends, origin, frame.ends, work)
-    for item in work.met[:kept]:
-        clear_key(keys[2 * item])
-        clear_key(keys[2 * item + 1])
-    return candidates
+    items, log = work.met[:kept], work.log[:logged]
+    return push_children(items, work.keys, log, length + 1, stack, frame, thresholds)
 
 
 @inline
