@@ -116,3 +116,24 @@ def test_a_submodule_that_is_gone_or_lacks_the_commit(side, capsys):
 def test_a_sparse_checkout_gives_a_whole_revision(side):
     git("sparse-checkout", "set", "elsewhere")
     assert (side("HEAD") / "code/miner").read_text() == "old"
+
+
+@BOTH_SIDES
+def test_no_hook_or_file_system_monitor_runs(side, revision):
+    ran = Path("../ran").absolute()
+    for name in ("monitor", "post-checkout", "post-index-change"):
+        write(f".git/hooks/{name}", f"#!/bin/sh\ntouch '{ran}'\n")
+        Path(".git/hooks", name).chmod(0o755)
+    git("config", "core.fsmonitor", str(Path(".git/hooks/monitor").absolute()))
+    assert (side(revision) / "code/miner").read_text() == "old"
+    assert not ran.exists()
+
+
+def test_a_filter_that_fails_after_reporting_progress_gives_its_cause(side):
+    """Git LFS does that, where it cannot fetch a file."""
+    write(".gitattributes", "code/miner filter=large\n")
+    commit_all()
+    git("config", "filter.large.smudge", "(echo Downloading; echo Error: no object) >&2; false")
+    git("config", "filter.large.required", "true")
+    with pytest.raises(InputError, match="'HEAD': Error: no object"):
+        side("HEAD")

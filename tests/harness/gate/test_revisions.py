@@ -1,7 +1,9 @@
 """`hausp-bench revisions` on made-up repositories."""
 
 import re
+import shlex
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -96,6 +98,29 @@ def test_git_bisect_finds_the_slow_commit_among_those_that_do_not_build_or_run(f
     git("bisect", "run", *BENCH, "revisions", commits[0], "HEAD", "--bisect")
     assert git("rev-parse", "refs/bisect/bad") == commits[5]
     assert "git bisect skip" in git("bisect", "log")
+
+
+@pytest.mark.slow
+def test_as_a_hook_it_stops_a_slow_commit_and_keeps_the_build_from_the_repository(
+    folder, save, monkeypatch, capfd
+):
+    """In a linked worktree, git gives a hook `GIT_DIR` and `GIT_INDEX_FILE` as absolute paths."""
+    (folder / "main/study").mkdir(parents=True)
+    monkeypatch.chdir("main/study")
+    study_of_a_script(save, build="git init -q && touch built && git add built")
+    Path("code/miner.sh").write_text("echo took 1")
+    commit_all("..")
+    git("worktree", "add", "-q", folder / "linked")
+    hook = f"#!/bin/sh\ncd study && exec {shlex.join(BENCH)} revisions HEAD\n"
+    save(hook, "main/.git/hooks/pre-commit").chmod(0o755)
+    monkeypatch.chdir(folder / "linked/study")
+    Path("code/miner.sh").write_text("echo took 2")
+    with pytest.raises(subprocess.CalledProcessError):
+        git("commit", "-qam", "slower")
+    assert "REGRESSION: slower" in capfd.readouterr().err
+    Path("code/miner.sh").write_text("echo took 0.5")
+    git("commit", "-qam", "faster")
+    assert git("show", "--name-only", "--format=%s").split() == ["faster", "study/code/miner.sh"]
 
 
 @pytest.mark.slow

@@ -1,6 +1,6 @@
 """Puts a revision, or the working tree, into a folder as git would check it out.
 
-The repository is only read: it gains no worktree, and no hook runs.
+The repository gains no worktree, and no hook runs. Filters do, so Git LFS fetches what it lacks.
 """
 
 from __future__ import annotations
@@ -48,8 +48,9 @@ def _write_commit(store: Path, commit: str, folder: Path, in_place: Path) -> Non
             "GIT_WORK_TREE": str(folder),
             "GIT_INDEX_FILE": str(Path(scratch, "index")),
         }
-        git(folder, "-c", f"core.hooksPath={scratch}", "read-tree", commit, **env)
-        git(folder, "checkout-index", "--all", **env)
+        no_hooks = "-c", f"core.hooksPath={scratch}"  # None is run, and Git LFS installs none.
+        git(folder, *no_hooks, "read-tree", commit, **env)
+        git(folder, *no_hooks, "checkout-index", "--all", **env)
         entries = git(folder, "ls-files", "-z", "--stage", **env).split("\0")
     for about, _, path in (entry.partition("\t") for entry in entries):
         if not about.startswith(_SUBMODULE_MODE):
@@ -86,12 +87,16 @@ def _mend_links(top: Path, folder: Path) -> None:
         link.symlink_to(folder / target.relative_to(top) if target.is_relative_to(top) else target)
 
 
+def commit_named(top: Path, name: str) -> str:
+    verify = ("rev-parse", "--verify", "--short=12", "--end-of-options")
+    return git(top, *verify, f"{name}^{{commit}}")
+
+
 def check_out(top: Path, revision: str | None, folder: Path) -> str:
     """Without a revision, the working tree. Returns the name of the commit."""
     name = revision or "HEAD"
     try:
-        verify = ("rev-parse", "--verify", "--short=12", "--end-of-options")
-        commit = git(top, *verify, f"{name}^{{commit}}")
+        commit = commit_named(top, name)
         if revision:
             _write_commit(_git_folder(top), commit, folder, top)
         else:

@@ -6,6 +6,7 @@ import argparse
 import math
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,15 +19,40 @@ if TYPE_CHECKING:
 
 #: The exit code by which `git bisect run` is told that a commit cannot be tested.
 _SKIP = 125
+_REGRESSION, _INCOMPLETE = 1, 2
+#: A ratio this large was probably meant as a percentage.
+_ODD_RATIO = 5
 
 
-def _at_least(least: float) -> Callable[[str], float]:
-    def number(text: str) -> float:
-        if not least <= (value := float(text)) < math.inf:
-            raise argparse.ArgumentTypeError(f"must be at least {least:g}")
-        return value
+def _amount(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= (value := float(text)) < math.inf:
+            return value
+    raise argparse.ArgumentTypeError("must be a number of at least 0")
 
-    return number
+
+def _ratio(text: str) -> float:
+    """Such as `1.1` or `110%`."""
+    number = text.strip().removesuffix("%")
+    try:
+        given = float(number)
+    except ValueError:
+        given = math.nan
+    ratio = given / 100 if "%" in text else given
+    if 1 <= ratio < math.inf:
+        if ratio >= _ODD_RATIO and "%" not in text:
+            meant = given / 100 if given >= 100 else 1 + given / 100
+            print(
+                f"hausp-bench: warning: a ratio of {given:g} lets a miner take {given:g} times as "
+                f"much; for {given:g}%, write {meant:g}",
+                file=sys.stderr,
+            )
+        return ratio
+    example = ratio if 0 < ratio < 1 else 0.1
+    raise argparse.ArgumentTypeError(
+        f"must be a ratio of at least 1; to allow {100 * example:g}% more, write {1 + example:g} "
+        f"or {100 + 100 * example:g}%"
+    )
 
 
 def _tolerances(arguments: argparse.Namespace) -> Tolerances:
@@ -37,10 +63,12 @@ def _tolerances(arguments: argparse.Namespace) -> Tolerances:
 
 
 def _report(comparison: Comparison, arguments: argparse.Namespace) -> int:
-    from hausp_bench.gate.compare import show
+    from hausp_bench.gate.text import show
 
     print(show(comparison, markdown=arguments.markdown))
-    return 1 if comparison.regressions else 0
+    if comparison.regressions:
+        return _REGRESSION
+    return _INCOMPLETE if arguments.complete and not comparison.is_complete else 0
 
 
 def _compare(arguments: argparse.Namespace) -> int:
@@ -73,24 +101,38 @@ def _revisions(arguments: argparse.Namespace) -> int:
     if arguments.bisect and any(line.broke for line in comparison.lines):
         print("skipped: a miner crashes in this revision", file=sys.stderr)
         return _SKIP
-    return code
+    return _SKIP if arguments.bisect and code == _INCOMPLETE else code
 
 
 def _add_options(parser: argparse.ArgumentParser) -> None:
     add, usual = parser.add_argument, Tolerances()
-    parser.epilog = "exit codes: 0 fine, 1 a regression, 2 cannot compare"
-    for flag, least, text in (
-        ("ratio", 1, "time and memory regress only past this ratio"),
-        ("min-seconds", 0, "and only by more than this many seconds"),
-        ("min-mib", 0, "or MiB"),
+    parser.epilog = "exit codes: 0 fine, 1 a regression, 2 cannot compare, or not --complete"
+    for flag, kind, text in (
+        ("ratio", _ratio, "time and memory regress only past this ratio"),
+        ("min-seconds", _amount, "and only by more than this many seconds"),
+        ("min-mib", _amount, "or MiB"),
+        ("instructions-ratio", _ratio, "counted instructions regress past this ratio"),
     ):
         default = getattr(usual, flag.replace("-", "_"))
-        options = {"type": _at_least(least), "default": default, "metavar": "X"}
-        add(f"--{flag}", help=f"{text} (default: {default})", **options)
+        add(
+            f"--{flag}",
+            type=kind,
+            default=default,
+            metavar="X",
+            help=f"{text} (default: {default})",
+        )
     for way in ("lower", "higher"):
         text = f"also judge this metric, of which {way} values are better; may be repeated"
         add(f"--{way}-is-better", action="append", default=[], metavar="METRIC", help=text)
     add("--counts-only", action="store_true", help="show time and memory, but do not judge them")
+    for flag, text in (
+        (
+            "complete",
+            "exit with 2 if anything in the base went unjudged; --counts-only excuses time",
+        ),
+        ("any-toolchain", "with --complete, excuse instructions that another toolchain counted"),
+    ):
+        add(f"--{flag}", action="store_true", help=text)
     add("--markdown", action="store_true", help="print the tables as Markdown")
 
 

@@ -1,55 +1,28 @@
-"""The gate: what changed between two tables of runs, and the same as text."""
+"""The gate: from two tables of runs to a verdict on each point and each miner."""
 
 from __future__ import annotations
 
 import math
-import statistics
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from hausp import InputError
 from hausp.internal import suggestion
+from hausp_bench.gate.answers import newly_crashes, was_mended, wrong_results
+from hausp_bench.gate.changes import Change, miner_change, point_change, values_of
+from hausp_bench.gate.pairs import Obstacle, Pair, Pairing, answered, pair_up
 from hausp_bench.gate.tolerances import Tolerances
-from hausp_bench.measuring.machine import is_named
-from hausp_bench.stats.estimates import (
-    FEWEST_PAIRS,
-    Mean,
-    average,
-    independent_difference,
-    significant,
-    trimmed_mean,
-)
-from hausp_bench.stats.samples import Sample, in_turns, log_ratio, samples_of, usual_paces
-from hausp_bench.study.metrics import METRICS, SECONDS, Formula, Metric, metric_named
+from hausp_bench.gate.unjudged import Unjudged, unjudged_parts
+from hausp_bench.stats.estimates import significant
+from hausp_bench.stats.samples import in_turns
+from hausp_bench.study.metrics import INSTRUCTIONS, METRICS, SECONDS, Formula, Metric, metric_named
 from hausp_bench.study.runs import Answer, Run, Status
-from hausp_bench.tables.formats import (
-    Table,
-    as_columns,
-    as_markdown,
-    markdown_text,
-    number,
-    rounded,
-)
 
 #: The chance of a false alarm in one comparison, were the noise log-normal and independent.
 ALPHA = 0.05
-
-Pair: TypeAlias = tuple[Sample, Sample]
-
-
-class Change(NamedTuple):
-    before: float = math.nan
-    after: float = math.nan
-    #: The logarithm of after over before, if there are enough repeats to judge it.
-    rise: Mean | None = None
-
-    @property
-    def ratio(self) -> float:
-        if self.rise:
-            return math.exp(self.rise.value)
-        return self.after / self.before if self.before > 0 else math.nan
+_FEWER_INSTRUCTIONS = "fewer instructions"
 
 
 @dataclass
@@ -67,25 +40,24 @@ class Line:
 class Comparison(NamedTuple):
     lines: list[Line]
     notes: list[str]
+    #: How many points the base table has, and how many of them were judged at least in part.
+    points: int
+    judged: int
+    #: For how many points each thing was left out.
+    unjudged: Counter[Unjudged]
 
     @property
     def regressions(self) -> list[str]:
         return [f"{line.name}: {what}" for line in self.lines for what in line.regressions]
 
-
-def _stated(runs: Iterable[Run], column: str) -> set[object]:
-    return {getattr(run, column) for run in runs} - {None, ""}
-
-
-def _differ(base: Iterable[Run], new: Iterable[Run], column: str) -> bool:
-    """Whether both state this column, and not alike."""
-    before, after = _stated(base, column), _stated(new, column)
-    return bool(before and after and before != after)
+    @property
+    def is_complete(self) -> bool:
+        return all(each.excused for each in self.unjudged)
 
 
 def _asked_for(name: str, pairs: Sequence[Pair], wording: str) -> Metric:
     """A metric that the user named. It is exact if its runs show it to be, or are whole numbers."""
-    sides = [side for pair in pairs for side in pair]
+    sides = [side for pair in pairs for side in pair.sides]
     series = [values for side in sides if (values := side.values(name))]
     if not series:
         known = {*METRICS, *sides[0].derived, *(n for s in sides for n in s.first.extracted)}
@@ -100,87 +72,44 @@ def _asked_for(name: str, pairs: Sequence[Pair], wording: str) -> Metric:
     return replace(metric, regression=f"{wording} {name}")
 
 
-def _judged(pairs: Sequence[Pair], tolerances: Tolerances) -> list[Metric]:
+def judged_metrics(pairs: Sequence[Pair], tolerances: Tolerances) -> list[Metric]:
     metrics = {name: metric for name, metric in METRICS.items() if metric.regression}
     metrics |= {name: _asked_for(name, pairs, "higher") for name in tolerances.lower_is_better}
     metrics |= {name: _asked_for(name, pairs, "lower") for name in tolerances.higher_is_better}
+    if any(side.counted for pair in pairs for side in pair.sides):
+        metrics[INSTRUCTIONS.name] = INSTRUCTIONS
     return list(metrics.values())
 
 
-def _wrong_results(base: Sample, new: Sample) -> Iterator[str]:
-    if new.failure and (not base.failure or Status.CRASH == new.failure != base.failure):
-        yield f"new failure ({new.failure})"
-    if _was_mended(base, new):
-        return
-    before, after = base.finished, new.finished
-    if _differ(before, after, "digest"):
-        yield "digest changed"
-    elif _differ(before, after, "patterns"):
-        yield "patterns changed"
-    elif after and _stated(before, "digest") and not _stated(after, "digest"):
-        yield "digest missing"
-    elif new.answer == Answer.DIFFERS != base.answer:
-        yield "the answer is wrong now"
-
-
-def _was_mended(base: Sample, new: Sample) -> bool:
-    """A miner that was mended may well do more work, and has another digest."""
-    return (base.answer, new.answer) == (Answer.DIFFERS, Answer.AGREES)
-
-
-def _worse_counts(
-    base: Sample, new: Sample, metrics: Sequence[Metric], tolerances: Tolerances
-) -> Iterator[str]:
-    for metric in metrics:
+def _judge_counts(pair: Pair, line: Line, tolerances: Tolerances) -> None:
+    for metric, change in line.changes.items():
         sign = tolerances.worse(metric)
-        was, now = ([sign * value for value in side.values(metric.name)] for side in (base, new))
-        if metric.exact and was and now and max(now) > max(was):
-            yield metric.regression
-        elif was and new.finished and not now and metric.name in tolerances.named:
-            yield f"{metric.name} missing"
+        was, now = ([sign * value for value in values_of(side, metric)] for side in pair.sides)
+        is_required = metric.exact or metric.name in tolerances.named
+        if metric == INSTRUCTIONS:
+            if change.has_evidence and change.ratio > tolerances.instructions_ratio:
+                line.regressions.append("more instructions")
+            elif change.has_evidence and change.ratio < 1 / tolerances.instructions_ratio:
+                line.remarks.append(_FEWER_INSTRUCTIONS)
+        elif metric.exact and was and now and max(now) > max(was):
+            line.regressions.append(metric.regression)
+        elif was and not now and pair.new.finished and is_required:
+            line.regressions.append(f"{metric.name} missing")
 
 
-def _by_repeat(samples: Iterable[Sample], metric: str) -> Mean:
-    """Of the means, over the points, of each one's n-th run."""
-    repeats = zip(*(sample.raw.logs(metric).values() for sample in samples), strict=False)
-    return trimmed_mean(map(statistics.fmean, repeats))
+def _named(name: str, label: str) -> str:
+    return f"{name} ({label})" if label else name
 
 
-def _point_change(base: Sample, new: Sample, metric: Metric) -> Change:
-    before, after = base.values(metric.name), new.values(metric.name)
-    repeated = min(len(before), len(after)) >= FEWEST_PAIRS and not metric.exact
-    return Change(
-        statistics.median(before or [math.nan]),
-        statistics.median(after or [math.nan]),
-        log_ratio(new, base, metric.name) if repeated else None,
-    )
-
-
-def _miner_change(points: Sequence[tuple[Pair, Line]], metric: Metric) -> Change:
-    """Geometric means. A slowdown of all a miner's points shows here when no single one can."""
-    judged = [(pair, change) for pair, line in points if (change := line.changes[metric]).rise]
-    if not judged:
-        return Change()
-    pairs, changes = zip(*judged, strict=True)
-    if all(in_turns(*pair) for pair in pairs):
-        rise = average([change.rise for change in changes])
-    else:  # Apart, the points of one table share its drift, so they are no independent evidence.
-        base, new = (_by_repeat(side, metric.name) for side in zip(*pairs, strict=True))
-        rise = independent_difference(new, base)
-    least = metric.resolution or math.ulp(1)
-    return Change(
-        statistics.geometric_mean(max(change.before, least) for change in changes),
-        statistics.geometric_mean(max(change.after, least) for change in changes),
-        rise,
-    )
-
-
-def _point(base: Sample, new: Sample, metrics: Sequence[Metric], tolerances: Tolerances) -> Line:
-    changes = {metric: _point_change(base, new, metric) for metric in metrics}
-    line = Line(str(base.point), changes, list(_wrong_results(base, new)))
-    if not _was_mended(base, new):
-        line.regressions += _worse_counts(base, new, metrics, tolerances)
-    line.broke = Status.CRASH == new.failure != base.failure
+def _point(pair: Pair, metrics: Sequence[Metric], tolerances: Tolerances) -> Line:
+    base, new, label = pair
+    changes = {metric: point_change(pair, metric) for metric in metrics}
+    line = Line(_named(str(base.point), label), changes, list(wrong_results(pair)))
+    line.broke = newly_crashes(pair)
+    if was_mended(pair):
+        line.remarks.append("the answer was mended, so its counts may rise")
+    else:
+        _judge_counts(pair, line, tolerances)
     if base.failure:
         line.remarks.append(f"was {base.failure}, is {new.failure or Status.OK}")
     if wrong := [n for n, side in (("base", base), ("new", new)) if side.answer == Answer.DIFFERS]:
@@ -192,11 +121,14 @@ def _whole_miners(pairs: Sequence[Pair], lines: Sequence[Line]) -> Iterator[Line
     by_miner = defaultdict(list)
     for pair, line in zip(pairs, lines, strict=True):
         if line.changes[SECONDS].rise:
-            by_miner[pair[0].point.miner].append((pair, line))
-    for miner, own in by_miner.items():
+            by_miner[pair.base.point.miner, pair.label].append((pair, line))
+    for (miner, label), own in by_miner.items():
         if len(own) > 1:
-            changes = {metric: _miner_change(own, metric) for metric in lines[0].changes}
-            yield Line(f"{miner}, all {len(own)} points", changes)
+            changes = {
+                metric: miner_change(((pair, line.changes[metric]) for pair, line in own), metric)
+                for metric in lines[0].changes
+            }
+            yield Line(_named(f"{miner}, all {len(own)} points", label), changes)
 
 
 def _judge_noisy(lines: list[Line], tolerances: Tolerances, alpha: float) -> None:
@@ -225,29 +157,66 @@ def _judge_noisy(lines: list[Line], tolerances: Tolerances, alpha: float) -> Non
             line.remarks.append(f"{metric.regression}, but within the noise")
 
 
-def _why_untimed(base: Sequence[Run], new: Sequence[Run], tolerances: Tolerances) -> str | None:
-    machines = dict.fromkeys(run.machine for run in (*base, *new) if run.machine)
-    together = _stated(base, "pairing") & _stated(new, "pairing")
-    if _differ(base, new, "machine"):
-        both = " and ".join(machines)
-        return f"The tables are from unlike machines ({both}): only counts are judged."
-    if not together and not all(map(is_named, machines)):
-        return "The processor has no name, so the machines may be unlike: only counts are judged."
-    return "Time and memory are shown, and not judged." if tolerances.counts_only else None
+def _hold_time_against_count(line: Line, tolerances: Tolerances) -> None:
+    """Such a rise is a false alarm, or is from what a count cannot see, such as cache misses."""
+    time, count = line.changes[SECONDS], line.changes.get(INSTRUCTIONS, Change())
+    rose = time.rise and time.ratio > tolerances.ratio and time.interval.low > 1
+    if rose and count.has_evidence and count.ratio <= tolerances.instructions_ratio:
+        line.remarks.append("time rose, but instructions did not")
 
 
-def _cautions(pairs: Sequence[Pair], points: Sequence[Line]) -> dict[str, int]:
+def _notes(pairing: Pairing, points: Sequence[Line]) -> Iterator[str]:
     """How many points there are of each kind that the reader should know of."""
-    timed = [pair for pair, line in zip(pairs, points, strict=True) if line.changes[SECONDS].rise]
-    failed = sum(not (base.finished and new.finished) for base, new in pairs)
-    few, apart = len(pairs) - failed - len(timed), sum(not in_turns(*pair) for pair in timed)
-    return {
-        "whose answer is wrong in the new table": sum(b.answer == Answer.DIFFERS for _, b in pairs),
-        "with runs that other load disturbed": sum(a.disturbed + b.disturbed > 0 for a, b in pairs),
-        "not timed, because a side failed": failed,
-        f"with too few repeats (under {FEWEST_PAIRS}), judged by their counts alone": few,
-        "not paced alike, whose ratio includes any change in the machine's speed": apart,
+    judged = list(zip(pairing.pairs, points, strict=True))
+    kinds = {
+        "only in the new table": pairing.only_in_new,
+        "whose answer is wrong in the new table": sum(
+            pair.new.answer == Answer.DIFFERS for pair in pairing.pairs
+        ),
+        "with runs that other load disturbed": sum(
+            pair.base.disturbed + pair.new.disturbed > 0 for pair in pairing.pairs
+        ),
+        "not timed, because a side failed": sum(
+            not (pair.base.finished and pair.new.finished) for pair in pairing.pairs
+        ),
+        "whose instructions are counted in the new table only": sum(
+            bool(pair.new.counted) and not pair.base.counted for pair in pairing.pairs
+        ),
+        "with fewer instructions, where a rise would pass until you refresh the baseline": sum(
+            _FEWER_INSTRUCTIONS in line.remarks and not pair.measured_together
+            for pair, line in judged
+        ),
+        "not paced alike, whose ratio includes any change in the machine's speed": sum(
+            bool(line.changes[SECONDS].rise) and not in_turns(*pair.sides) for pair, line in judged
+        ),
     }
+    return (f"Points {what}: {count}." for what, count in kinds.items() if count)
+
+
+def _unjudged(
+    pairing: Pairing, points: Sequence[Line], tolerances: Tolerances
+) -> Counter[Unjudged]:
+    whole = {
+        Unjudged("", Obstacle("only in the base table")): pairing.only_in_base,
+        Unjudged("", Obstacle("their data differs")): pairing.on_other_data,
+    }
+    parts = dict.fromkeys(
+        (pair.base.point, part)
+        for pair, line in zip(pairing.pairs, points, strict=True)
+        for part in unjudged_parts(pair, line.changes, tolerances)
+    )
+    return Counter(whole) + Counter(part for _, part in parts)
+
+
+def check_some_point_finished(pairs: Sequence[Pair]) -> None:
+    if any(answered(pair.base) and answered(pair.new) for pair in pairs):
+        return
+    name, side = ("new", pairs[0].new) if answered(pairs[0].base) else ("base", pairs[0].base)
+    last = (side.runs or side.untimed)[-1]
+    raise InputError(
+        f"cannot compare: no point finished on both sides; on the {name} side, {side.point} has "
+        f"the status {_named(last.status, last.detail)}"
+    )
 
 
 def compare(
@@ -257,68 +226,26 @@ def compare(
     derived: Mapping[str, Formula] | None = None,
 ) -> Comparison:
     """Raises `InputError` if the tables have nothing to compare."""
-    paces = usual_paces([*base, *new])
-    before, after = ({s.point: s for s in samples_of(runs, derived, paces)} for runs in (base, new))
-    shared = [(sample, after[point]) for point, sample in before.items() if point in after]
-    pairs = [
-        (a, b)
-        for a, b in shared
-        if not any(_differ(a.runs, b.runs, c) for c in ("provenance", "data_sha256"))
-    ]
-    if not pairs:
-        why = "were measured on different data" if shared else "have no point in common"
-        raise InputError(f"cannot compare: the tables {why}")
-    metrics = _judged(pairs, tolerances)
-    points = [_point(*pair, metrics, tolerances) for pair in pairs]
-    if not any(a.finished and b.finished for a, b in pairs) and not any(
-        p.regressions for p in points
-    ):
-        raise InputError(
-            f"cannot compare: no point finished on both sides; {_first_failure(pairs[0])}"
-        )
+    pairing = pair_up(base, new, derived)
+    if not (pairs := pairing.pairs):
+        if pairing.on_other_data:
+            raise InputError("cannot compare: the tables were measured on different data")
+        raise InputError("cannot compare: the tables have no point in common")
+    metrics = judged_metrics(pairs, tolerances)
+    points = [_point(pair, metrics, tolerances) for pair in pairs]
+    if not any(line.regressions for line in points):
+        check_some_point_finished(pairs)
     miners = list(_whole_miners(pairs, points))
-    counts = {
-        "only in the base table": len(before) - len(shared),
-        "only in the new table": len(after) - len(shared),
-        "not compared, because their data differs": len(shared) - len(pairs),
-        **_cautions(pairs, points),
-    }
-    notes = [f"Points {what}: {count}." for what, count in counts.items() if count]
-    if why_not := _why_untimed(base, new, tolerances):
-        notes.append(why_not)
-    else:
+    if not tolerances.counts_only:
         # The few tests of whole miners get half of the risk, undiluted by the many points.
         for family in (points, miners):
             _judge_noisy(family, tolerances, ALPHA / 2 if miners else ALPHA)
-    return Comparison(points + miners, notes)
-
-
-def _first_failure(pair: Pair) -> str:
-    base, new = pair
-    name, side = ("new", new) if base.finished else ("base", base)
-    detail = f" ({side.runs[-1].detail})" if side.runs[-1].detail else ""
-    return f"on the {name} side, {side.point} has the status {side.failure}{detail}"
-
-
-def _row(line: Line) -> list[str]:
-    verdicts = [f"REGRESSION: {what}" for what in line.regressions] + line.remarks
-    cells = [line.name, "; ".join(verdicts) or "ok"]
-    for metric, change in line.changes.items():
-        for value in (change.before, change.after):
-            cells.append(
-                rounded(value) if metric.decimals is None else number(value, metric.decimals)
-            )
-        cells.append(number(change.ratio, 3))
-    return cells
-
-
-def show(comparison: Comparison, *, markdown: bool) -> str:
-    header = ["point", "verdict"]
-    for metric in comparison.lines[0].changes:
-        header += [f"{metric.name} before", "after", "ratio"]
-    table = Table("", header, list(map(_row, comparison.lines)), words=2)
-    count = len(comparison.regressions)
-    closing = [*comparison.notes, f"Regressions: {count}." if count else "No regression."]
-    if markdown:
-        return "\n\n".join([as_markdown(table), *map(markdown_text, closing)])
-    return "\n".join([as_columns(table), "", *closing])
+    for line in points + miners:
+        _hold_time_against_count(line, tolerances)
+    return Comparison(
+        lines=points + miners,
+        notes=list(_notes(pairing, points)),
+        points=pairing.points,
+        judged=len({pair.base.point for pair in pairs}),
+        unjudged=_unjudged(pairing, points, tolerances),
+    )

@@ -18,6 +18,10 @@ class Tolerances(NamedTuple):
     #: Metrics to judge beside the usual ones.
     lower_is_better: Sequence[str] = ()
     higher_is_better: Sequence[str] = ()
+    #: Two counts of one search agree within 0.2%, so this can be far tighter than `ratio`.
+    instructions_ratio: float = 1.005
+    #: Whether a comparison is complete without the counts that another toolchain made.
+    any_toolchain: bool = False
 
     @property
     def named(self) -> set[str]:

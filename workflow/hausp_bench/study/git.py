@@ -19,6 +19,19 @@ def _repository_variables() -> list[str]:
     return subprocess.run(command, capture_output=True, text=True, check=False).stdout.split()
 
 
+def forget_calling_hook() -> None:
+    """So that a build or a miner which runs git elsewhere cannot reach the hook's repository."""
+    for name in _repository_variables():
+        os.environ.pop(name, None)
+
+
+def _cause(said: str) -> str:
+    """A filter, such as that of Git LFS, may report its progress before it fails."""
+    lines = said.strip().split("\n")
+    errors = (line for line in lines if line.lower().startswith(("error", "fatal")))
+    return next(errors, lines[0]).removeprefix("fatal: ")
+
+
 def git(folder: Path, *arguments: str, **env: str) -> str:
     """What git printed. Raises InputError if it fails, and OSError if it is not installed."""
     inherited = {k: v for k, v in os.environ.items() if k not in _repository_variables()}
@@ -27,7 +40,7 @@ def git(folder: Path, *arguments: str, **env: str) -> str:
         [*command, *arguments], capture_output=True, env=inherited | env, check=False
     )
     if done.returncode:
-        raise InputError(os.fsdecode(done.stderr).strip().removeprefix("fatal: ").split("\n")[0])
+        raise InputError(_cause(os.fsdecode(done.stderr)))
     return os.fsdecode(done.stdout).removesuffix("\n")
 
 
