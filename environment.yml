@@ -1,6 +1,6 @@
 # conda env create -f environment.yml && conda activate hausp && pip install -e .
 name: hausp
-channels: [conda-forge, bioconda, nodefaults]
+channels: [conda-forge, nodefaults]
 dependencies:
   - python>=3.11
   - pip
@@ -20,7 +20,8 @@ dependencies:
   - pyyaml>=6
   - requests>=2.31
   - scipy>=1.13
-  - snakemake>=9.27,<10
   - tenacity>=9.1.4
   - tqdm>=4.66
   - urllib3>=2.2
+  - pip:  # conda-forge has no Snakemake.
+      - snakemake[reports]>=9.27,<10

@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, settings
 
 os.environ["HAUSP_OFFLINE"] = "1"
 os.environ.pop("HAUSP_DATA", None)
+# For pytest-timeout, if it is installed: a test that hangs fails, and shows where.
+os.environ.setdefault("PYTEST_TIMEOUT", "1200")
 
 settings.register_profile(
     "seeded",

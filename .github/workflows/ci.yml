@@ -4,6 +4,9 @@ on:
   push:
     branches: [main]
   pull_request:
+  schedule:
+    - cron: "17 4 * * 1"
+  workflow_dispatch:
 
 permissions:
   contents: read
@@ -51,3 +54,19 @@ jobs:
       - run: grep -E '^(hypothesis|openpyxl|pytest)==' requirements.lock > "$RUNNER_TEMP/tools.txt"
       - run: uv pip install --system --resolution lowest-direct -e . -r "$RUNNER_TEMP/tools.txt"
       - run: python -m pytest tests/library
+
+  # The newest releases that it allows, each week. The workflow leans on Snakemake's internals and
+  # the kernels on numba's, so either can break with no change here.
+  newest:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.13"
+      - run: grep -oE '^(hypothesis|openpyxl|pytest|snakemake-executor)[^=]*' requirements.lock > "$RUNNER_TEMP/tools.txt"
+      - run: python -m pip install -e . -r "$RUNNER_TEMP/tools.txt"
+      - run: python -m pip freeze
+      - run: python -m pytest -n 2

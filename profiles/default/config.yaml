@@ -1,10 +1,12 @@
 # Picked up by a bare `snakemake`, and by `hausp-bench run`.
 __use_yte__: true
 __definitions__:
-  - import sys
+  - import os, sys
   - from snakemake.utils import available_cpu_count
+  - has_profile = any(word.startswith("--profile") for word in sys.argv)
+  - has_profile |= os.environ.get("SNAKEMAKE_PROFILE", "none") not in ("", "none")
 # All cores, unless you give --cores, --jobs or a profile. `cores: all` would also cap a cluster.
-?if not any(word.startswith("--profile") for word in sys.argv):
+?if not has_profile:
   jobs: ?available_cpu_count()
 scheduler: greedy
 quiet: [host]

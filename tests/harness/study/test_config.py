@@ -252,5 +252,5 @@ def test_bad_presets(load, preset, message):
 
 def test_conda_environment_agrees_with_pyproject():
     needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert [need.replace("[reports]", "") for need in needs] == conda[2:]
+    *conda, from_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert needs == sorted(conda[2:] + from_pip["pip"])

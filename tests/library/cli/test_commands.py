@@ -2,11 +2,9 @@
 
 import json
 import os
-import pty
 import signal
 import subprocess
 import sys
-import termios
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +14,8 @@ import pytest
 from hausp.registry import MINERS
 from naive import spmf
 from samples import EXPLOSIVE, HAUSP, ROOT, WORKED_EXAMPLE, run
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX's terminals and signals")
 
 
 @pytest.mark.slow
@@ -65,7 +65,7 @@ def test_a_timeout_advises_only_what_was_not_tried(save, arguments, advice):
 def test_a_question_answered_as_a_table_and_a_plot(tmp_path):
     question = ["--min-utility", "22.2", "--min-length", "2", "--contains", "mug"]
     output = ["--format", "table", "--plot", tmp_path / "best.png"]
-    done = run(HAUSP, "mine", ROOT / "examples/orders.csv", *question, *output)
+    done = run(HAUSP, "mine", ROOT / "examples/orders.csv", *question, *output, encoding="utf-8")
     assert done.stdout.splitlines() == [
         "average  utility  support  pattern",
         "  22.20    44.40        1  kettle → mug",
@@ -93,7 +93,11 @@ def test_a_limit_leaves_the_old_output(save, tmp_path, limit):
 
 @pytest.mark.parametrize("quiet", [[], ["--quiet"]])
 @pytest.mark.slow
+@posix
 def test_a_terminal_shows_progress_unless_quiet(save, quiet):
+    import pty
+    import termios
+
     command = [*HAUSP, "mine", save(spmf(EXPLOSIVE)), "--xi", "1%", *quiet]
     command += ["--timeout", "1.5" if quiet else "60"]
     screen, terminal = pty.openpty()
@@ -118,6 +122,7 @@ def test_a_cut_stream_says_so(save):
 
 @pytest.mark.parametrize("miner", MINERS)
 @pytest.mark.slow
+@posix
 def test_ctrl_c_stops_an_endless_search_and_leaves_nothing(save, tmp_path, miner):
     source = save(spmf(EXPLOSIVE))
     command = [*HAUSP, "mine", source, "--xi", "0.1%", "--miner", miner, "-o", tmp_path / "out"]
@@ -137,6 +142,7 @@ def test_ctrl_c_stops_an_endless_search_and_leaves_nothing(save, tmp_path, miner
     assert list(tmp_path.iterdir()) == [source]
 
 
+@posix
 def test_a_closed_pipe_is_silent(save):
     command = [*HAUSP, "mine", save(spmf(EXPLOSIVE)), "--xi", "1%"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
