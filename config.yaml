@@ -21,13 +21,19 @@ experiments:
     datasets: [Sign, Bible, Syn160K, Kosarak10K, Leviathan, Yoochoose]
     miners: [hausp-pg-published, simehausm, husp-sp]
     labels: {hausp-pg-published: HAUSP-PG}
-    figures: {fig06_runtime: [seconds], fig07_candidates: [candidates], fig08_memory: [peak_mib]}
+    subject: hausp-pg-published # whose speed-ups the tables give
+    figures: # A figure shows all the miners and datasets above, unless it chooses some:
+      fig06_runtime: [seconds]
+      fig07_candidates: [candidates]
+      fig08_memory: [peak_mib]
+      # fig08_memory: {metrics: [peak_mib], miners: [hausp-pg-published, simehausm], datasets: [Sign]}
 
   bounds:
     title: HAUSP-PG with each of its three upper bounds
     datasets: [Sign, Bible, Syn160K, Kosarak10K, Leviathan, Yoochoose]
     miners: [hausp-pg-rsau, hausp-pg-trsau, hausp-pg-published]
     labels: {hausp-pg-published: Advance}
+    subject: hausp-pg-published
     figures: {fig09_runtime: [seconds], fig10_candidates: [candidates], fig11_memory: [peak_mib]}
 
   scalability:
@@ -44,6 +50,7 @@ experiments:
     datasets: [Syn240K]
     miners: [hausp-pg-published, simehausm]
     labels: {hausp-pg-published: HAUSP-PG}
+    subject: hausp-pg-published
     figures: {fig13_syn240k: [seconds, candidates, peak_mib]}
 
   # The rest are not in the paper. `make quick` leaves out those with `skip_in: [quick]`.
@@ -67,7 +74,7 @@ experiments:
     skip_in: [quick]
 
   overview:
-    title: Where each miner stands, down to the threshold at which it explodes
+    title: Where each miner stands, down to where it explodes (takes over 1.5 s, or hits another limit)
     datasets: [Sign, Kosarak10K, Leviathan, Syn10K]
     miners: [surplus, hausp-pg-published, simehausm, husp-sp]
     xi:

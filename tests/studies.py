@@ -12,7 +12,7 @@ AWKWARD = "=_my $x$ <b> & \\miner 100%"
 MINE = {"mine": {"callable": "mine:mine", "label": AWKWARD}}
 
 
-def results_of(points, experiment=(), noise=0.0, repeats=5, **config):
+def results_of(points, experiment=(), noise=0.0, repeats=5, passes=1, **config):
     """One experiment, `e`, of the points' datasets and miners. Its figure is `f`."""
     points = [{"dataset": "A", "miner": "surplus", "experiments": "e"} | point for point in points]
     names = {
@@ -25,4 +25,5 @@ def results_of(points, experiment=(), noise=0.0, repeats=5, **config):
     Path("config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
     runs = made_up_runs(points, repeats, noise)
     runs = [run.but(round=f"{run.round}{run.repeat}") for run in runs]
+    runs = [run.but(pass_number=1 + (run.repeat - 1) * passes // repeats) for run in runs]
     return Results(load_study("paper"), runs)

@@ -291,22 +291,32 @@ $defs:
         description: Other names for miners, or for variants such as `mine prune=off`, in this experiment.
         title: Labels
         type: object
+      subject:
+        anyOf:
+        - minLength: 1
+          type: string
+        - type: 'null'
+        default: null
+        description: The miner whose speed-ups are shown. Else the first of your own, or else the first.
+        title: Subject
       figures:
         additionalProperties:
-          items:
-            type: string
-          minItems: 1
-          type: array
-        description: File names, each with the metrics to plot, such as `[seconds, peak_mib]`.
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - $ref: '#/$defs/Selection'
+        description: File names, each with a list of the metrics to plot, or with keys that choose more.
         title: Figures
         type: object
       tables:
         additionalProperties:
-          items:
-            type: string
-          minItems: 1
-          type: array
-        description: File names, each with the metrics to put in a table.
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - $ref: '#/$defs/Selection'
+        description: Likewise, the tables.
         title: Tables
         type: object
     required:
@@ -602,6 +612,42 @@ $defs:
         type: number
     title: Repeats
     type: object
+  Selection:
+    additionalProperties: false
+    properties:
+      metrics:
+        description: What it shows, such as `[seconds, peak_mib]`.
+        items:
+          type: string
+        minItems: 1
+        title: Metrics
+        type: array
+      miners:
+        anyOf:
+        - items:
+            minLength: 1
+            type: string
+          minItems: 1
+          type: array
+        - type: 'null'
+        default: null
+        description: Only these of the experiment's miners.
+        title: Miners
+      datasets:
+        anyOf:
+        - items:
+            minLength: 1
+            type: string
+          minItems: 1
+          type: array
+        - type: 'null'
+        default: null
+        description: Only these of the experiment's datasets.
+        title: Datasets
+    required:
+    - metrics
+    title: Selection
+    type: object
   StandIn:
     additionalProperties: false
     properties:
@@ -722,6 +768,28 @@ $defs:
         description: Of every figure, in `in`, `cm`, `mm` or `pt`, such as `8.5cm`. Else it suits the
           panels.
         title: Width
+      height:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Of every figure, with its legend and notes. Else it suits the panels.
+        title: Height
+      columns:
+        anyOf:
+        - maximum: 12
+          minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: The panels in a row. Else a number that fills every row, if one fits.
+        title: Columns
+      colours:
+        additionalProperties:
+          type: string
+        description: 'By miner, such as `{mine: crimson, surplus: ''#0072B2''}`.'
+        title: Colours
+        type: object
       font:
         default: sans-serif
         description: '`sans-serif`, `serif`, or the name of an installed font.'

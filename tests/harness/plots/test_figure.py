@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import subprocess
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -34,7 +35,7 @@ def drawn(folder, monkeypatch):
     monkeypatch.setattr(Figure, "savefig", lambda self, *_, **__: saved.append(self))
 
     def draw(*arguments, **options):
-        draw.results = results_of(*arguments, **options)
+        draw.results = results_of(*arguments, **{"passes": 3} | options)
         draw_figure(draw.results, "f", folder)
         return saved[-1]
 
@@ -50,7 +51,7 @@ def legend(figure):
 
 
 def notes(figure):
-    return figure.get_supxlabel().replace("\n", " ")
+    return figure.get_supxlabel().replace("\n", " ").replace("\xa0", " ")
 
 
 def curves(axes):
@@ -66,7 +67,8 @@ def test_panels_come_in_the_experiments_order_and_name_their_stand_ins(drawn):
     kinds = {"A": "", "B": "relative"}
     points = [p | {"provenance": "stand-in", "source": kinds[p["dataset"]]} for p in TWO_DATASETS]
     figure = drawn([*points, {"dataset": "C", "miner": "mine"}], {"datasets": ["B", "A", "C"]})
-    assert titles(figure) == ["(a) B [relative stand-in]", "(b) A [generated stand-in]", "(c) C"]
+    assert titles(figure) == ["(a) B (substitute data)", "(b) A (substitute data)", "(c) C"]
+    assert "made-up data for A; a related real file for B." in notes(figure)
     assert legend(figure) == [MINERS["hausp-pg"].label, AWKWARD]
 
 
@@ -114,7 +116,7 @@ def test_failures_lie_apart_above_the_data(drawn):
     assert len(places) == len(miners)
     assert min(y for _, y in places) > axes.transData.transform((1, 1))[1]
     assert [text.get_text() for text in axes.texts] == ["M"]
-    assert "did not finish: time limit, M memory limit" in notes(figure)
+    assert "did not finish: time limit (10 s), M memory limit" in notes(figure)
 
 
 def test_curves_that_coincide_all_show_between_their_marks(folder):
@@ -225,7 +227,7 @@ def test_a_derived_metric_is_drawn(drawn):
 
 
 def test_two_runs_give_no_bar_and_no_bar_leaves_its_panel(drawn):
-    assert notes(drawn([{}], noise=0.3, repeats=2)) == ""
+    assert notes(drawn([{}], noise=0.3, repeats=2)).startswith("Values hold for one moment only")
     [axes] = drawn([{}], noise=1.0, repeats=3).axes
     value, low, high = drawn.results.samples[0].typical("seconds")
     assert axes.get_ylim()[0] < low < 2 * value < high < axes.get_ylim()[1]
@@ -245,7 +247,7 @@ def test_a_jvms_peak_beside_others_is_noted(drawn):
 
 @pytest.mark.parametrize(("most", "marked"), [(2, False), (4, True)])
 def test_threads_above_the_machines_cores_are_marked(drawn, most, marked):
-    points = [{"threads": n, "machine": "A 64-Core CPU, 2 cores, 8 GiB, Linux"} for n in (1, most)]
+    points = [{"threads": n, "cores": 2, "machine": "A CPU, 64 cores"} for n in (1, most)]
     figure = drawn(points, {"x": "threads", "threads": [1, most]})
     assert bool(figure.axes[0].patches) == ("has cores (2)" in notes(figure)) == marked
 
@@ -386,3 +388,82 @@ def test_a_font_that_is_not_truetype_gives_a_sound_pdf(folder, as_main_font):
     assert b"CJK" not in (folder / "f.pdf").read_bytes()
     done = subprocess.run(["pdftoppm", "-png", "f.pdf", "seen"], capture_output=True, check=True)
     assert done.stderr == b""
+
+
+def test_a_figure_chooses_its_miners_and_datasets(drawn):
+    chosen = {"metrics": ["seconds"], "miners": ["mine"], "datasets": ["B"]}
+    everything = drawn(TWO_DATASETS).legends[0].legend_handles
+    figure = drawn(TWO_DATASETS, {"figures": {"f": chosen}})
+    assert (titles(figure), legend(figure)) == (["B"], [AWKWARD])
+    assert figure.legends[0].legend_handles[0].get_color() == everything[1].get_color()
+
+
+def rows_of(figure):
+    """How many panels each row has."""
+    return list(Counter(axes.get_subplotspec().rowspan.start for axes in figure.axes).values())
+
+
+@pytest.mark.parametrize(
+    ("count", "style", "rows"),
+    [
+        (3, {}, [3]),
+        (3, {"width": "8.5cm", "font_size": 8}, [1, 1, 1]),
+        (4, {}, [2, 2]),
+        (8, {}, [4, 4]),
+        (3, {"columns": 2}, [2, 1]),
+    ],
+)
+def test_panels_fill_their_rows_or_the_last_is_centred(drawn, count, style, rows):
+    figure = drawn([{"dataset": f"D{n}"} for n in range(count)], style=style)
+    assert rows_of(figure) == rows
+    last = [axes.get_position() for axes in figure.axes[-rows[-1] :]]
+    assert (last[0].x0 + last[-1].x1) / 2 == pytest.approx(0.53, abs=0.06)
+
+
+def test_the_style_sets_the_height_and_a_miners_colour(drawn):
+    style = {"height": "5cm", "colours": {"mine": "Crimson", "hausp-pg": "#0AF"}}
+    figure = drawn(TWO_DATASETS, style=style)
+    assert figure.get_figheight() == pytest.approx(5 / 2.54)
+    assert [line.get_color() for line in figure.legends[0].legend_handles] == ["#00aaff", "#dc143c"]
+    with pytest.warns(HauspWarning, match="leaves f no room"):
+        assert drawn(TWO_DATASETS, style={"height": "3cm", "columns": 1}).get_figheight() > 2
+
+
+def test_machines_are_neighbouring_panels_on_one_scale(drawn):
+    slower = {"Fast CPU, 2 cores, Linux": 1, "Slow CPU, 4 cores, Linux": 4}
+    points = [
+        {"dataset": dataset, "machine": machine, "seconds": seconds}
+        for machine, seconds in slower.items()
+        for dataset in "AB"
+    ]
+    figure = drawn(points)
+    assert [t[4:] for t in titles(figure)] == [
+        f"{d}, {m} CPU" for d in "AB" for m in ("Fast", "Slow")
+    ]
+    assert [curves(axes)["Surplus"] for axes in figure.axes] == [[[1, 1]], [[1, 4]]] * 2
+    assert rows_of(figure) == [2, 2] and figure.axes[0].get_ylim() == figure.axes[1].get_ylim()
+
+
+@pytest.mark.parametrize("x", ["dataset", "size"])
+def test_machines_stay_apart_where_datasets_lie_along_the_axis(drawn, x):
+    points = [
+        {"dataset": f"D{n}", "sequences": n, "machine": machine} for machine in "PQ" for n in (5, 9)
+    ]
+    assert titles(drawn(points, {"x": x})) == ["(a) P, ξ = 1%", "(b) Q, ξ = 1%"]
+    assert Grid(drawn.results, "e").warnings == []
+
+
+def test_two_versions_of_a_miner_are_two_curves(drawn):
+    points = [{"code": "b" * 12}, {"code": "a" * 12, "seconds": 4}, {"miner": "mine", "code": "c"}]
+    assert list(curves(drawn(points).axes[0]).items()) == [
+        ("Surplus, code bbbbbbb", [[1, 1]]),
+        ("Surplus, code aaaaaaa", [[1, 4]]),
+        (AWKWARD, [[1, 1]]),
+    ]
+
+
+def test_a_disturbed_time_is_marked_and_its_count_is_not(drawn):
+    points = [{"xi": 0.01}, {"xi": 0.02, "disturbed": True}]
+    figure = drawn(points, {"figures": {"f": ["seconds", "candidates"]}})
+    marks = [[(text.get_text(), text.get_position()) for text in a.texts] for a in figure.axes]
+    assert marks == [[("!", (2, 1))], []] and "! Other load" in notes(figure)

@@ -120,7 +120,7 @@ def test_doubts_are_named():
         {"xi": 0.02, "precision": 0.9, "machine": "2"},
     ]
     text = report(points, noise=0.1)
-    assert re.search(r"Reached A Surplus ξ = 1% 5 0.1% \d+\.\d%$", text)
+    assert re.search(r"Reached A Surplus ξ = 1%, one 5 0.1% \d+\.\d%$", text)
     for doubt in ("machine was busy", "are unchecked", "unlike machines"):
         assert doubt in text.partition("Download")[0]
 
@@ -193,6 +193,17 @@ def test_the_report_says_which_way_of_timing_was_used():
     assert "machine's speed): all." in report([paced])
     text = report([paced, paced | {"xi": 0.02}, {"miner": "mine"}])
     assert "machine's speed): 2 of the points. Timed alone, by the clock: 1 of the points." in text
+
+
+def test_the_report_says_when_its_intervals_hold_for_one_moment():
+    assert "Bars and intervals hold for one moment only" in report([{}])
+    assert "one moment" not in report([{}], passes=3)
+
+
+def test_the_report_gives_an_own_miners_commands_and_code():
+    miners = {"c": {"command": "./c {input} 'a b'", "build": "make c"}}
+    text = report([{"miner": "c", "code": "0123abc", "commit": "feed", "format": 4}], miners=miners)
+    assert "c ./c {input} 'a b' make c 0123abc" in text and "The study's commit feed" in text
 
 
 @pytest.mark.slow

@@ -102,8 +102,8 @@ def _figures(reproduction: Reproduction, study: Study, folder: Path) -> Iterator
     measured = [name for name in study.experiments if sides[0].of_experiment(name)]
     for key in [name for name in measured if slug(name) in asked] or measured:
         experiment = study.experiments[key]
-        for name, metrics in experiment.figures.items():
-            if any(s.values(metric) for s in sides[1].of_experiment(key) for metric in metrics):
+        for name, shown in experiment.figures.items():
+            if any(s.values(m) for s in sides[1].of_experiment(key) for m in shown.metrics):
                 for side, results in zip(_SIDES, sides, strict=True):
                     draw_figure(results, name, folder / side.lower())
                 files = [folder / side.lower() / f"{name}.png" for side in _SIDES]

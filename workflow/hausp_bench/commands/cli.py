@@ -44,9 +44,11 @@ def build_parser() -> argparse.ArgumentParser:
     workflow.epilog = "Other arguments go to Snakemake, such as -n or --profile profiles/slurm."
     workflow.add_argument("--retry", action="store_true", help="repeat crashed and disturbed runs")
 
-    draw = command("draw", _draw, "remake figures, tables and report from a table of runs")
-    draw.add_argument("runs", type=Path, metavar="RUNS.csv")
-    draw.add_argument("--preset", help="default: the one that the table's folder is named after")
+    draw = command("draw", _draw, "remake figures, tables and report from tables of runs")
+    draw.add_argument("runs", type=Path, nargs="+", metavar="RUNS.csv", help="one or more")
+    draw.add_argument(
+        "--preset", help="default: the one that the first table's folder is named after"
+    )
     draw.add_argument(
         "-o", "--output", type=Path, default=Path("drawn"), metavar="DIR", help="default: drawn"
     )

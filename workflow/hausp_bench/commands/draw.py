@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
@@ -38,7 +40,8 @@ def write_table(results: Results, name: str, folder: Path) -> None:
 
     for key, experiment in results.study.experiments.items():
         if name in experiment.tables:
-            table = metric_table(Grid(results, key), experiment.tables[name])
+            shown = experiment.tables[name]
+            table = metric_table(Grid(results, key, shown), shown.metrics)
             for ending, text in as_files(table).items():
                 save_text(folder / f"{name}.{ending}", text)
 
@@ -51,7 +54,7 @@ def present(results: Results, source: Path, outputs: Outputs) -> None:
     if paper_tables(results.study):
         from hausp_bench.paper.section import section
 
-        sections.append(section(results, source))
+        sections.append(section(results.of_one_machine(), source))
     write_report(results, outputs, sections)
 
 
@@ -77,17 +80,27 @@ def _draw_held(name: str, folder: Path) -> None:
     draw_figure(_held[0], name, folder=folder)
 
 
-def redraw(table: Path, preset: str | None, folder: Path) -> None:
+def _names(tables: Sequence[Path]) -> list[str]:
+    """Their paths, without the folders that all of them are in."""
+    paths = [table.resolve() for table in tables]
+    shared = os.path.commonpath([path.parent for path in paths])
+    return [path.relative_to(shared).as_posix() for path in paths]
+
+
+def redraw(tables: Sequence[Path], preset: str | None, folder: Path) -> None:
+    from hausp_bench.analysis.conditions import joined_tables
     from hausp_bench.analysis.results import Results
     from hausp_bench.analysis.runs_csv import read_runs
 
-    study = load_study(preset or _preset_of(table))
-    results, outputs = Results(study, read_runs(table)), Outputs(folder, folder / "figures")
+    study = load_study(preset or _preset_of(tables[0]))
+    runs = joined_tables(dict(zip(_names(tables), map(read_runs, tables), strict=True)))
+    results, outputs = Results(study, runs), Outputs(folder, folder / "figures")
     drawn = [each for name, each in study.experiments.items() if results.of_experiment(name)]
     if not drawn:
         has = sorted({name for s in results.samples for name in s.first.experiments.split()})
         raise InputError(
-            f"{table} has none of the config's experiments, but {', '.join(has) or 'none at all'}; "
+            f"{' with '.join(map(str, tables))} has none of the config's experiments, but "
+            f"{', '.join(has) or 'none at all'}; "
             "draw it beside the config that made it, or give --preset"
         )
     names = [name for experiment in drawn for name in experiment.figures]
@@ -96,5 +109,5 @@ def redraw(table: Path, preset: str | None, folder: Path) -> None:
         list(pool.map(partial(_draw_held, folder=outputs.figures), names))
     for name in (name for experiment in drawn for name in experiment.tables):
         write_table(results, name, outputs.tables)
-    present(results, table.parent, outputs)
+    present(results, tables[0].parent, outputs)
     print(f"report: {outputs.report}\nfigures: {outputs.figures}/")

@@ -160,7 +160,8 @@ def _captions(results: Results, judgements: Sequence[Judgement]) -> dict[str, Ca
         name = figure.design.name
         datasets = list(curves_by_dataset(results.of_experiment(name), figure.design))
         if datasets and name in results.study.experiments:
-            for file, metrics in results.study.experiments[name].figures.items():
+            for file, selection in results.study.experiments[name].figures.items():
+                metrics = selection.metrics
                 if set(metrics) == set(figure.metrics):
                     captions[file] = _caption(figure, datasets, judgements)
     return captions

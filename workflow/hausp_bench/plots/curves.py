@@ -4,12 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 from hausp.internal import PARAMETERS
-from hausp_bench.analysis.grid import THRESHOLDS, Entrant, Grid, Setting, as_number, stand_in_tag
+from hausp_bench.analysis.grid import (
+    MACHINE,
+    THRESHOLDS,
+    Grid,
+    MinerVariant,
+    Setting,
+    as_number,
+    stand_in_tag,
+)
+from hausp_bench.analysis.notes import is_disturbed
 from hausp_bench.stats.estimates import Estimate
 from hausp_bench.stats.samples import Sample
 from hausp_bench.study.points import DATASET, THREADS, XI
@@ -24,10 +34,11 @@ class Dot(NamedTuple):
     #: Its value is NaN if there is none. With too few runs, the interval has no width.
     y: Estimate
     sample: Sample
+    disturbed: bool
 
 
 class Curve(NamedTuple):
-    entrant: Entrant
+    variant: MinerVariant
     dots: list[Dot]
 
 
@@ -39,6 +50,8 @@ class Panel:
     curves: list[Curve]
     #: If the horizontal axis has words and not numbers, they stand at 0, 1, 2 and so on.
     words: Sequence[str]
+    #: Those that show the same on each machine, itself among them. They share a vertical scale.
+    alike: Sequence[Panel] = field(default=(), repr=False, compare=False)
 
     @cached_property
     def dots(self) -> list[Dot]:
@@ -59,7 +72,7 @@ def _along(grid: Grid, sample: Sample) -> str | None:
     if grid.x == DATASET:
         return point.dataset
     if grid.positions:
-        return str(grid.positions[point.dataset])
+        return str(grid.positions[grid.setting_of(sample).group])
     if grid.x == XI:
         return str(float(point.xi * 100)) if point.xi else None
     if grid.x == THREADS:
@@ -84,13 +97,18 @@ def _value(sample: Sample, metric: str) -> Estimate:
     return Estimate(typical.value, typical.value, typical.value)
 
 
-def _curve(grid: Grid, entrant: Entrant, place: Setting, metric: str, words: list[str]) -> Curve:
+def _curve(
+    grid: Grid, variant: MinerVariant, place: Setting, metric: str, words: list[str]
+) -> Curve:
     def x(sample: Sample) -> float | None:
         text = _along(grid, sample)
         return None if text is None else words.index(text) if words else float(text)
 
-    dots = [Dot(x(sample), _value(sample, metric), sample) for sample in entrant.within(place)]
-    return Curve(entrant, sorted(dots, key=lambda dot: dot.x or 0))
+    dots = [
+        Dot(x(sample), _value(sample, metric), sample, is_disturbed(grid.study, sample, metric))
+        for sample in variant.within(place)
+    ]
+    return Curve(variant, sorted(dots, key=lambda dot: dot.x or 0))
 
 
 def _own_thresholds(grid: Grid) -> dict[str, Setting]:
@@ -109,17 +127,28 @@ def _places(grid: Grid) -> list[Setting]:
     return list(dict.fromkeys(setting.without(*varied) for setting in grid.settings))
 
 
-def make_panels(grid: Grid, metrics: Sequence[str]) -> list[Panel]:
-    shown = {metric: grid.reporting(metric) for metric in metrics}
-    panels, thresholds = [], _own_thresholds(grid)
-    words = ticks = _words(grid, grid.samples)
-    for place in _places(grid):
-        samples = [sample for entrant in grid.entrants for sample in entrant.within(place)]
+def _panel(grid: Grid, place: Setting, metric: str) -> Panel:
+    samples = [sample for variant in grid.variants for sample in variant.within(place)]
+    if grid.x == DATASET:  # Each says for itself what it is.
+        title, words, thresholds = str(place), _words(grid, samples), _own_thresholds(grid)
+        tags = {n: stand_in_tag(s for s in samples if s.point.dataset == n) for n in words}
+        ticks = [f"{name}{tags[name]}\n{thresholds.get(name, '')}".strip() for name in words]
+    else:
         title = f"{place}{stand_in_tag(samples)}".strip()
-        if grid.x == DATASET:  # Each says for itself what it is.
-            title, words = str(place), _words(grid, samples)
-            ticks = [f"{grid.dataset(name)}\n{thresholds.get(name, '')}".strip() for name in words]
-        for metric in metrics:
-            curves = [_curve(grid, entrant, place, metric, words) for entrant in shown[metric]]
-            panels.append(Panel(title, metric, curves, ticks))
+        words = ticks = _words(grid, grid.samples)
+    curves = [_curve(grid, variant, place, metric, words) for variant in grid.reporting(metric)]
+    return Panel(title, metric, curves, ticks)
+
+
+def make_panels(grid: Grid, metrics: Sequence[str]) -> list[Panel]:
+    """Those that differ only in the machine are neighbours."""
+    by_machine: dict[Setting, list[Setting]] = {}
+    for place in _places(grid):
+        by_machine.setdefault(place.without(MACHINE), []).append(place)
+    panels = []
+    for places, metric in product(by_machine.values(), metrics):
+        alike = [_panel(grid, place, metric) for place in places]
+        for panel in alike:
+            panel.alike = alike
+        panels += alike
     return panels

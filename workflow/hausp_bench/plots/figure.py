@@ -18,19 +18,27 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from hausp import HauspWarning
 from hausp.internal import PARAMETERS, replacing
-from hausp_bench.analysis.grid import Grid, stand_in_kind
+from hausp_bench.analysis.grid import Grid, apart_from_tag
+from hausp_bench.analysis.notes import DISTURBED, DISTURBED_MEANS, notes
 from hausp_bench.analysis.results import Results
-from hausp_bench.plots.curves import Panel, make_panels
-from hausp_bench.plots.panel import LETTER, LETTERS, Frame, bar_style, cores_of, draw_panel
+from hausp_bench.plots.curves import Dot, Panel, make_panels
+from hausp_bench.plots.panel import (
+    LETTER,
+    LETTERS,
+    Frame,
+    bar_style,
+    cores_below_threads,
+    draw_panel,
+)
 from hausp_bench.plots.scales import is_logarithmic
 from hausp_bench.plots.styles import font_families, outline_other_fonts, pens
 from hausp_bench.study.config import Style, inches
 from hausp_bench.study.datasets import STATISTICS
-from hausp_bench.study.metrics import PEAK_MIB, SECONDS
 from hausp_bench.study.points import DATASET, MIN_UTILITY, THREADS, XI
-from hausp_bench.study.runs import Clock, Status
-from hausp_bench.tables.comparisons import LIMITS, mixed_clocks
+from hausp_bench.study.runs import Status
+from hausp_bench.tables.comparisons import LIMITS
 
 _AXIS_LABELS = {
     XI: "Threshold ξ (%)",
@@ -40,12 +48,10 @@ _AXIS_LABELS = {
     **{name: parameter.label for name, parameter in PARAMETERS.items()},
 }
 _FAILURES = {Status.TIMEOUT: "time limit", **LIMITS, Status.CRASH: "crash"}
-_STAND_INS = {
-    "generated": "A generated stand-in is made-up data, not the real file.",
-    "relative": "A relative stand-in is real data akin to the named file, not that file.",
-}
 #: In font sizes: a panel's usual width and its least, and what its labels take of each side.
 _USUAL_WIDTH, _LEAST_WIDTH, _BESIDE, _ABOVE_AND_BELOW = 28, 13, 5, 6.2
+#: Likewise: the least height of a plot.
+_LEAST_HEIGHT = 3
 _RC: dict[Any, Any] = {
     "axes.titlesize": "medium",
     "axes.spines.top": False,
@@ -71,59 +77,68 @@ def _x_label(grid: Grid) -> str:
     return own.get(grid.x) or _AXIS_LABELS.get(grid.x, grid.x)
 
 
+def _failure(status: Status, dots: Sequence[Dot]) -> str:
+    """Such as `M memory limit (4,096 MiB)`."""
+    runs = [run for dot in dots for run in dot.sample.runs if run.status == status]
+    limits = {
+        Status.TIMEOUT: ([run.limit_seconds for run in runs], "s"),
+        Status.MEMORY: ([run.limit_memory_mib for run in runs], "MiB"),
+        Status.OUTPUT: ([run.limit_output_mib for run in runs], "MiB"),
+    }
+    values, unit = limits.get(status, ([], ""))
+    limit = " or ".join(f"{value:,.10g}" for value in sorted({*filter(None, values)}))
+    text = f"{LETTERS.get(status, '')} {_FAILURES[status]}".strip()
+    return f"{text} ({limit}\N{NO-BREAK SPACE}{unit})" if limit else text
+
+
 def _notes(panels: Sequence[Panel], frame: Frame) -> Iterator[str]:
+    """How to read its marks, and then what its tables would say too."""
     dots = [dot for panel in panels for dot in panel.dots]
-    if any(dot.y.low < dot.y.high for dot in dots):
-        yield "Whiskers are 95% intervals." if frame.bars else "Bars are 95% intervals."
     if any(dot.x is None for dot in dots):
         yield "A level line is a miner that does not take this parameter."
     failures = {dot.sample.failure for dot in dots}
-    why = [f"{LETTERS.get(s, '')} {text}".strip() for s, text in _FAILURES.items() if s in failures]
-    if why:
+    if why := [_failure(status, dots) for status in _FAILURES if status in failures]:
         yield f"Filled marks in the grey band did not finish: {', '.join(why)}."
-    timed = [c for panel in panels if panel.metric == SECONDS.name for c in panel.curves]
-    if mixed_clocks(dot.sample for curve in timed for dot in curve.dots):
-        whole = dict.fromkeys(
-            c.entrant.label for c in timed for d in c.dots if d.sample.first.clock == Clock.PROCESS
-        )
-        yield f"Timed as a whole process, start-up included: {'; '.join(whole)}."
-        yield "The others are timed by their own clocks."
-    peaks = {c.entrant: None for p in panels if p.metric == PEAK_MIB.name for c in p.curves}
-    on_jvm = [each.label for each in peaks if frame.grid.study.miner(each.miner).on_jvm]
-    if 0 < len(on_jvm) < len(peaks):
-        yield (
-            "A JVM's peak follows its heap flags, and cannot be held against the others: "
-            f"{'; '.join(on_jvm)}."
-        )
-    if (cores := cores_of(dots)) < max((dot.sample.point.threads for dot in dots), default=0):
-        where = "Hatched:" if frame.grid.x == THREADS else "Some points have"
-        yield f"{where} more threads than the machine has cores ({cores})."
-    kinds = {stand_in_kind(dot.sample) for dot in dots}
-    yield from (text for kind, text in _STAND_INS.items() if kind in kinds)
+    if any(dot.disturbed and not dot.sample.failure for dot in dots):
+        yield f"{DISTURBED}\N{NO-BREAK SPACE}{DISTURBED_MEANS}"
+    if any(cores_below_threads(panel, frame) for panel in panels):
+        yield "Hatched: too few cores."
+    bars = "Values"
+    if any(dot.y.low < dot.y.high for dot in dots):
+        bars = "Whiskers" if frame.bars else "Bars"
+        yield f"{bars} are 95% intervals."
+    yield from notes(frame.grid, list(dict.fromkeys(panel.metric for panel in panels)), bars)
 
 
 def _legend(panels: Sequence[Panel], frame: Frame) -> list[Artist]:
     handles: list[Artist] = []
-    for entrant in dict.fromkeys(curve.entrant for panel in panels for curve in panel.curves):
-        pen = frame.pens[entrant]
+    for variant in dict.fromkeys(curve.variant for panel in panels for curve in panel.curves):
+        pen = frame.pens[variant]
         if frame.bars:
-            handles.append(Patch(label=entrant.label, **bar_style(pen)))
+            handles.append(Patch(label=variant.label, **bar_style(pen)))
         else:
-            line: dict[str, Any] = {"ls": pen.dashes, "lw": 1.1, "label": entrant.label}
+            line: dict[str, Any] = {"ls": pen.dashes, "lw": 1.1, "label": variant.label}
             handles.append(Line2D([], [], **line, **pen.marks(frame.mark)))
     differences = {frame.difference(dot.sample) for panel in panels for dot in panel.dots} - {""}
     return handles + [Line2D([], [], label=d, **frame.ring(d)) for d in sorted(differences)]
 
 
 def _columns(panels: Sequence[Panel], style: Style) -> int:
-    metrics = len({panel.metric for panel in panels})
-    wanted = metrics if metrics > 1 else 2 if len(panels) == 4 else min(3, len(panels))
-    fit = 72 * inches(style.width) // (_LEAST_WIDTH * style.font_size) if style.width else wanted
-    return wanted if wanted <= fit else 1 if metrics > 1 else max(1, int(fit))
+    """A number that fills every row, if one fits. Else the last row is centred."""
+    if style.columns:
+        return min(style.columns, len(panels))
+    fit = 72 * inches(style.width) // (_LEAST_WIDTH * style.font_size) if style.width else math.inf
+    # A row reads best if it has each machine, or else each metric.
+    machines = max(len(panel.alike) for panel in panels)
+    if (related := machines if machines > 1 else len({panel.metric for panel in panels})) > 1:
+        return related if related <= fit else 1
+    count = len(panels)
+    full = [n for n in ((2,) if count == 4 else (3, 4, 2)) if n <= fit and not count % n]
+    return full[0] if full else 1 if count <= 3 else max(1, int(min(3, fit)))
 
 
-def _frame(grid: Grid, panels: Sequence[Panel], width: float) -> Frame:
-    """`width` is that of one panel with its labels."""
+def _frame(grid: Grid, panels: Sequence[Panel], width: float, columns: int) -> Frame:
+    """`width` is the figure's."""
     style = grid.study.style
     # Growth with size is read for its straightness, which needs linear axes.
     x_ratio, y_ratio = (
@@ -131,8 +146,9 @@ def _frame(grid: Grid, panels: Sequence[Panel], width: float) -> Frame:
     )
     log_x = is_logarithmic(style.x_axis, [panel.xs for panel in panels], x_ratio)
     log_y = is_logarithmic(style.y_axis, [panel.ys for panel in panels], y_ratio)
-    inner = max(width - _BESIDE * style.font_size, width / 3)
-    height = min(max(0.7 * inner, 8 * style.font_size), 20 * style.font_size)
+    inner = max(width / columns - _BESIDE * style.font_size, width / columns / 3)
+    shape = 0.5 if columns == 1 < len(panels) else 0.7  # A stack of panels is flatter.
+    height = min(max(shape * inner, 8 * style.font_size), 20 * style.font_size)
     return Frame(grid, pens(grid), log_x, log_y, inner, height)
 
 
@@ -144,7 +160,7 @@ def _title(text: str, frame: Frame) -> str:
     """If it must be broken, a stand-in's tag gets a line of its own."""
     if "\n" not in _wrapped(text, frame.width, frame.font):
         return text
-    parts = text.replace(" [", "\n[").splitlines()
+    parts = apart_from_tag(text)
     return "\n".join(_wrapped(part, frame.width + 2.5 * frame.font, frame.font) for part in parts)
 
 
@@ -156,43 +172,60 @@ def _tall_ticks(figure: Figure, frame: Frame) -> float:
     return max(heights, default=frame.font) - frame.font
 
 
-def _compose(grid: Grid, panels: Sequence[Panel]) -> Figure:
-    style, font = grid.study.style, grid.study.style.font_size
-    columns = _columns(panels, style)
-    rows = math.ceil(len(panels) / columns)
-    width = 72 * inches(style.width) if style.width else max(1.3, columns) * _USUAL_WIDTH * font
-    frame = _frame(grid, panels, width / columns)
-    figure = Figure()
-    canvas = FigureCanvasAgg(figure)
-    title_lines = 1
-    for index, panel in enumerate(panels):
-        axes = figure.add_subplot(rows, columns, index + 1)
-        letter = ascii_lowercase[index % 26] * (1 + index // 26)
-        title = _title(f"({letter}) {panel.title}" if len(panels) > 1 else panel.title, frame)
-        title_lines = max(title_lines, title.count("\n") + 1)
-        axes.set_title(title, loc="left")
-        axes.set_xlabel(_wrapped(_x_label(grid), frame.width + 2 * font, font))
-        if not index % columns or panel.metric != panels[index - 1].metric:
-            label = grid.study.heading(panel.metric)
-            axes.set_ylabel(_wrapped(label, 1.3 * frame.height, font))
-        draw_panel(axes, panel, frame)
-    extra = 1.2 * (title_lines - 1) * font + _tall_ticks(figure, frame)
-    height = rows * (frame.height + _ABOVE_AND_BELOW * font + extra)
-
-    handles = _legend(panels, frame)
+def _add_legend_and_notes(
+    figure: Figure, panels: Sequence[Panel], frame: Frame, width: float
+) -> float:
+    """Gives the height that they take."""
+    font, height, handles = frame.font, 0.0, _legend(panels, frame)
+    renderer = FigureCanvasAgg(figure).get_renderer()  # type: ignore[no-untyped-call]
     labels = [_wrapped(str(line.get_label()), width - 5 * font, font) for line in handles]
     for lines in range(1, len(handles) + 1):
         across = math.ceil(len(handles) / lines)
         legend = figure.legend(handles, labels, loc="outside upper center", ncols=across)
-        box = legend.get_window_extent(canvas.get_renderer())  # type: ignore[no-untyped-call]
+        box = legend.get_window_extent(renderer)
         if box.width * 72 / figure.dpi <= width or across == 1:
             height += box.height * 72 / figure.dpi
             break
         legend.remove()
-    if style.notes and (notes := " ".join(_notes(panels, frame))):
-        notes = _wrapped(notes, width, 0.85 * font)
-        figure.supxlabel(notes, fontsize=0.85 * font, color="#444444")
-        height += (notes.count("\n") + 1.5) * font
+    if frame.grid.study.style.notes and (text := " ".join(_notes(panels, frame))):
+        text = _wrapped(text, width, 0.85 * font)
+        figure.supxlabel(text, fontsize=0.85 * font, color="#444444")
+        height += (text.count("\n") + 1.5) * font
+    return height
+
+
+def _compose(grid: Grid, panels: Sequence[Panel], name: str) -> Figure:
+    style, font = grid.study.style, grid.study.style.font_size
+    columns = _columns(panels, style)
+    rows = math.ceil(len(panels) / columns)
+    width = 72 * inches(style.width) if style.width else max(1.3, columns) * _USUAL_WIDTH * font
+    frame, figure = _frame(grid, panels, width, columns), Figure()
+    letters = (ascii_lowercase[n % 26] * (1 + n // 26) for n in range(len(panels)))
+    titles = [
+        _title(f"({letter}) {panel.title}" if len(panels) > 1 else panel.title, frame)
+        for letter, panel in zip(letters, panels, strict=True)
+    ]
+    labels = (_ABOVE_AND_BELOW + 1.2 * max(title.count("\n") for title in titles)) * font
+    around = rows * labels + _add_legend_and_notes(figure, panels, frame, width)
+    if style.height:
+        left = (72 * inches(style.height) - around) / rows
+        frame = frame._replace(height=max(left, _LEAST_HEIGHT * font))
+        if left < frame.height:
+            problem = f"style.height: {style.height} leaves {name} no room, so it is taller"
+            warnings.warn(problem, HauspWarning, stacklevel=2)
+
+    halves = figure.add_gridspec(rows, 2 * columns)  # Half columns let a short row be centred.
+    for index, (panel, title) in enumerate(zip(panels, titles, strict=True)):
+        row, column = divmod(index, columns)
+        start = 2 * column + max(0, (row + 1) * columns - len(panels))
+        axes = figure.add_subplot(halves[row, start : start + 2])
+        axes.set_title(title, loc="left")
+        axes.set_xlabel(_wrapped(_x_label(grid), frame.width + 2 * font, font))
+        if not column or panel.metric != panels[index - 1].metric:
+            label = grid.study.heading(panel.metric)
+            axes.set_ylabel(_wrapped(label, 1.3 * frame.height, font))
+        draw_panel(axes, panel, frame)
+    height = around + rows * (frame.height + (0 if style.height else _tall_ticks(figure, frame)))
     figure.set_size_inches(width / 72, height / 72)
     # Lay the figure out once, rather than once more for each format.
     ConstrainedLayoutEngine(hspace=0.04, wspace=0.04).execute(figure)
@@ -209,16 +242,17 @@ def draw_figure(results: Results, name: str, folder: Path) -> None:
     """Writes NAME.png and NAME.pdf, for a key of some experiment's `figures`."""
     style = results.study.style
     [key] = [key for key, each in results.study.experiments.items() if name in each.figures]
-    grid = Grid(results, key)
-    panels = make_panels(grid, grid.experiment.figures[name])
-    texts = [entrant.label for entrant in grid.entrants]
+    shown = results.study.experiments[key].figures[name]
+    grid = Grid(results, key, shown)
+    panels = make_panels(grid, shown.metrics)
+    texts = [variant.label for variant in grid.variants]
     texts += [text for panel in panels for text in (panel.title, *panel.words)]
     texts += [_x_label(grid), *(grid.study.heading(panel.metric) for panel in panels)]
     with mpl.rc_context(_RC), warnings.catch_warnings():
         families = font_families(style.font, " ".join(texts))
         mpl.rc("font", family=families, size=style.font_size)
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = _compose(grid, panels) if panels else _blank()
+        figure = _compose(grid, panels, name) if panels else _blank()
         outline_other_fonts(figure, families)
         folder.mkdir(parents=True, exist_ok=True)
         dpi = max(150, 700 / figure.get_figwidth())

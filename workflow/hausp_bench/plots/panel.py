@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-import re
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
@@ -13,12 +12,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.transforms import Transform, offset_copy
 
-from hausp_bench.analysis.grid import Entrant, Grid, as_number
+from hausp_bench.analysis.grid import Grid, MinerVariant, apart_from_tag, as_number
+from hausp_bench.analysis.notes import DISTURBED, fewest_cores
 from hausp_bench.plots.curves import Curve, Dot, Panel
 from hausp_bench.plots.scales import Span, labels
 from hausp_bench.plots.styles import Pen
 from hausp_bench.stats.samples import Sample
-from hausp_bench.study.metrics import SECONDS, metric_named
+from hausp_bench.study.metrics import SECONDS
 from hausp_bench.study.points import DATASET, THREADS
 from hausp_bench.study.runs import Answer, Status
 
@@ -36,7 +36,7 @@ class Frame(NamedTuple):
     """What all of a figure's panels share. Lengths are in points."""
 
     grid: Grid
-    pens: dict[Entrant, Pen]
+    pens: dict[MinerVariant, Pen]
     log_x: bool
     log_y: bool
     width: float
@@ -78,12 +78,10 @@ class _Mark(NamedTuple):
     order: int
 
 
-def cores_of(dots: Iterable[Dot]) -> float:
-    """Of the smallest machine that measured them."""
-    stated = (
-        re.search(r", (\d+) cores?,", each) for each in {d.sample.first.machine for d in dots}
-    )
-    return min((int(found[1]) for found in stated if found), default=math.inf)
+def cores_below_threads(panel: Panel, frame: Frame) -> float | None:
+    """The machine's cores, if the horizontal axis goes on to more threads than that."""
+    cores = fewest_cores(dot.sample for dot in panel.dots)
+    return cores if frame.grid.x == THREADS and cores < max(panel.xs, default=0) else None
 
 
 def _moved(axes: Axes, base: Transform, right: float) -> Transform:
@@ -102,7 +100,7 @@ def _is_slanted(panel: Panel, frame: Frame) -> bool:
 
 def _within(text: str, lines: int) -> str:
     """A stand-in's tag gets a line of its own, if there is room for so many lines."""
-    parts = text.replace(" [", "\n[").splitlines()
+    parts = apart_from_tag(text)
     return ("\n" if len(parts) <= lines else " ").join(parts)
 
 
@@ -155,17 +153,19 @@ def _vertical(axes: Axes, panel: Panel, frame: Frame, band: float) -> Span:
         axes.text(0.5, 0.4, "no values", ha="center", transform=axes.transAxes, color="#666666")
         axes.set_ylim(0, 1)
         return Span(0, 1, log=False)
-    low = min(panel.ys)
-    ends = [end for dot in panel.dots for end in dot.y if not math.isnan(end)]
+    low = min(y for each in panel.alike for y in each.ys)
+    ends = [
+        end for each in panel.alike for dot in each.dots for end in dot.y if not math.isnan(end)
+    ]
     if frame.log_y:
-        limits = [dot.sample.runs[-1].limit_seconds or low for dot in _late(panel)]
+        limits = [dot.sample.runs[-1].limit_seconds or low for p in panel.alike for dot in _late(p)]
         span = Span.over([*ends, *limits, 2 * low], log=True)
         span = span.padded(0.15 if frame.bars else 0.06, 0.06 + band)
     else:
         span = Span.over([0, *ends, 0 if any(ends) else 1], log=False)
         span = span.padded(0.05 if min(ends) <= 0 else 0, 0.06 + band)
     most = max(3, min(7, int(frame.height * (1 - band) / (1.4 * frame.font))))
-    whole = metric_named(panel.metric).is_count
+    whole = frame.grid.study.metric(panel.metric).is_count
     span.apply(axes, "y", span._replace(high=span.value(1 - band)).round_ticks(most, whole))
     return span
 
@@ -209,12 +209,12 @@ def _coincide(first: Curve, second: Curve, y: Span, frame: Frame) -> bool:
 
 def _lines(axes: Axes, panel: Panel, y: Span, frame: Frame) -> None:
     for index, curve in enumerate(panel.curves):
-        pen = frame.pens[curve.entrant]
+        pen = frame.pens[curve.variant]
         # A line is wider for each one that will be drawn over it.
         over = sum(_coincide(curve, later, y, frame) for later in panel.curves[index + 1 :])
         width = _LINE * (1 + min(over, 3))
         line: dict[str, Any] = {"color": pen.colour, "ls": pen.dashes, "lw": width}
-        line["label"] = curve.entrant.label
+        line["label"] = curve.variant.label
         if xs := [dot.x for dot in curve.dots if dot.x is not None]:
             axes.plot(xs, [dot.y.value for dot in curve.dots if dot.x is not None], **line)
         for dot in curve.dots:
@@ -225,7 +225,7 @@ def _lines(axes: Axes, panel: Panel, y: Span, frame: Frame) -> None:
 def _trails(axes: Axes, panel: Panel, top: float, frame: Frame) -> None:
     """A curve that ends in a timeout goes on, dotted, up to the band."""
     for curve in panel.curves:
-        colour = frame.pens[curve.entrant].colour
+        colour = frame.pens[curve.variant].colour
         for pair in pairwise(curve.dots):
             if {dot.sample.failure for dot in pair} == {None, Status.TIMEOUT}:
                 ys = [top if dot.sample.failure else dot.y.value for dot in pair]
@@ -245,7 +245,7 @@ def _bars(axes: Axes, panel: Panel, marks: Sequence[_Mark], y: Span) -> None:
         if own := [mark for mark in marks if mark.order == order]:
             xs, heights = [mark.x for mark in own], [mark.dot.y.value - foot for mark in own]
             width, style = 0.9 * _GROUP / len(panel.curves), bar_style(own[0].pen)
-            axes.bar(xs, heights, width, foot, label=curve.entrant.label, **style)
+            axes.bar(xs, heights, width, foot, label=curve.variant.label, **style)
 
 
 def _points(axes: Axes, marks: Sequence[_Mark], right: float, y: Span, frame: Frame) -> None:
@@ -265,6 +265,9 @@ def _points(axes: Axes, marks: Sequence[_Mark], right: float, y: Span, frame: Fr
         if low < high:
             ends = short if (y.share(high) - y.share(low)) * frame.height < frame.mark else capped
             ends += [(mark.x, math.nan), (mark.x, low), (mark.x, high)]  # NaN breaks the line.
+        if mark.dot.disturbed:
+            beside = _moved(axes, place, 0.6 * frame.mark)
+            axes.text(mark.x, value, DISTURBED, transform=beside, va="bottom", weight="bold")
     colour = "black" if frame.bars else pen.colour
     plot(capped[1:], color=colour, lw=0.7, marker="_", mew=0.7, ms=0.6 * frame.mark)
     plot(short[1:], color=colour, lw=0.7)
@@ -279,7 +282,7 @@ def _marks(panel: Panel, x: Span, frame: Frame) -> list[_Mark]:
     count = len(panel.curves)
     step = _GROUP / count if frame.bars and count else 0
     return [
-        _Mark(at + (order - (count - 1) / 2) * step, dot, frame.pens[curve.entrant], order)
+        _Mark(at + (order - (count - 1) / 2) * step, dot, frame.pens[curve.variant], order)
         for order, curve in enumerate(panel.curves)
         for dot in curve.dots
         for at in ([dot.x] if dot.x is not None else panel.xs or [x.value(0.5)])
@@ -290,12 +293,13 @@ def draw_panel(axes: Axes, panel: Panel, frame: Frame) -> None:
     x = _horizontal(axes, panel, frame)
     marks = _marks(panel, x, frame)
     room = frame.width * min((x.share(b) - x.share(a) for a, b in pairwise(panel.xs)), default=1)
-    if frame.grid.x == THREADS and (cores := cores_of(panel.dots)) < max(panel.xs, default=0):
+    if cores := cores_below_threads(panel, frame):
         axes.axvspan(cores + 0.2, x.high, facecolor="none", edgecolor="#DDDDDD", hatch="///", lw=0)
 
     # A point that failed has no value, so it is marked in a band above the data.
     failures, pitch = _failures(marks, room, frame), 1.3 * frame.mark
-    rows = max((row + 1.3 for _, _, row in failures), default=0)
+    every = (_failures(_marks(each, x, frame), room, frame) for each in panel.alike)
+    rows = max((row + 1.3 for own in every for _, _, row in own), default=0)
     band = min(0.5, rows * pitch / frame.height)
     y = _vertical(axes, panel, frame, band)
     if failures:

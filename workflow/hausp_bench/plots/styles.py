@@ -19,7 +19,7 @@ from matplotlib.text import Text
 
 from hausp import HauspWarning
 from hausp.internal import suggestion
-from hausp_bench.analysis.grid import Entrant, Grid
+from hausp_bench.analysis.grid import Grid, MinerVariant
 
 
 class Pen(NamedTuple):
@@ -66,25 +66,26 @@ def _unused(choices: Sequence[str], used: set[str]) -> Iterator[str]:
     return chain((each for each in dict.fromkeys(choices) if each not in used), cycle(choices))
 
 
-def pens(grid: Grid) -> dict[Entrant, Pen]:
+def pens(grid: Grid) -> dict[MinerVariant, Pen]:
     """A miner's first variant has the miner's pen. Each other has its own colour and mark."""
     study = grid.study
     miners = list(dict.fromkeys(m for each in study.experiments.values() for m in each.miners))
     others = [name for name in dict.fromkeys([*study.miners, *miners]) if name not in _BUILT_IN]
     spare = map(Pen, cycle(_OTHER_COLOURS), cycle(_OTHER_MARKERS))
     usual = _BUILT_IN | dict(zip(others, spare, strict=False))
-    taken = [usual[entrant.miner] for entrant in grid.entrants]
+    usual |= {name: usual[name]._replace(colour=c) for name, c in study.style.colours.items()}
+    taken = [usual[variant.miner] for variant in grid.variants]
     colours = _unused(_VARIANT_COLOURS + _OTHER_COLOURS, {pen.colour for pen in taken})
     markers = _unused(_VARIANT_MARKERS, {pen.marker for pen in taken})
     chosen = {}
-    for entrant, pen, hatch in zip(grid.entrants, taken, cycle(_HATCHES)):
+    for variant, pen, hatch in zip(grid.variants, taken, cycle(_HATCHES)):
         own = pen
-        if entrant.variant:
-            own = Pen(next(colours), next(markers), _DASHES[entrant.variant % len(_DASHES)])
+        if variant.index:
+            own = Pen(next(colours), next(markers), _DASHES[variant.index % len(_DASHES)])
         if study.style.greyscale:
-            shade = _GREYS[(miners.index(entrant.miner) + entrant.variant) % len(_GREYS)]
+            shade = _GREYS[(miners.index(variant.miner) + variant.index) % len(_GREYS)]
             own = own._replace(colour=shade, hatch=hatch)
-        chosen[entrant] = own
+        chosen[variant] = own
     return chosen
 
 

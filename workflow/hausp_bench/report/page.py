@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import shlex
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -12,24 +13,29 @@ import jinja2
 
 from hausp.internal import MINERS
 from hausp_bench.analysis.grid import Grid, Setting, data_kind, grids, stand_in_kind
-from hausp_bench.analysis.results import Results
+from hausp_bench.analysis.notes import one_moment
+from hausp_bench.analysis.results import Results, limited_by_passes
 from hausp_bench.analysis.runs_csv import as_csv
 from hausp_bench.stats.samples import Sample
-from hausp_bench.study.metrics import SECONDS, metric_named
+from hausp_bench.study.metrics import CANDIDATES, PATTERNS, SECONDS
 from hausp_bench.study.miners import BUILT_IN
 from hausp_bench.study.paths import Outputs
 from hausp_bench.study.points import DATASET, SIZE, XI
 from hausp_bench.study.runs import Answer, Clock, Run, Timing
 from hausp_bench.study.storage import save_text, slug
-from hausp_bench.tables.comparisons import Fastest, counts, fastest, speedups, stopped
-from hausp_bench.tables.formats import Table, as_latex
-from hausp_bench.tables.summary import dataset_features, dataset_utilities, reach, summary
+from hausp_bench.tables.comparisons import counts, fastest, speedups, stopped
+from hausp_bench.tables.formats import Best, Table, as_latex, margin
+from hausp_bench.tables.summary import dataset_features, dataset_utilities, summary
 
 _CLOCKS = {Clock.OWN: "its own clock", Clock.PROCESS: "the whole process", Clock.UNSTATED: ""}
 _TIMINGS = {
     Timing.PACED: "Paced (timed beside a fixed workload, to correct for the machine's speed)",
     Timing.ALONE: "Timed alone, by the clock",
 }
+_INTERVALS = (
+    "every interval speaks for one machine. It holds for another run of the study there if the "
+    "point had at least three runs, spread over several passes"
+)
 _AXES = {XI: "threshold ξ", SIZE: "number of sequences"}
 
 
@@ -49,18 +55,32 @@ def _span(values: Sequence[object]) -> str:
     return " to ".join(dict.fromkeys(map(str, [*values[:1], *values[-1:]])))
 
 
-def _circumstances(results: Results) -> Table:
-    runs = [run for sample in results.samples for run in sample.runs]
+def _circumstances(samples: Sequence[Sample]) -> Table:
+    """Of one machine's samples."""
+    runs = [run for sample in samples for run in sample.runs]
+    counted = [run for sample in samples for run in sample.counted]
     rows = [
-        ["Machine", _distinct(run.machine for run in runs)],
+        ["Machine", samples[0].first.machine],
+        ["Cores that a run could use", _distinct(f"{run.cores:g}" for run in runs if run.cores)],
         ["Versions", _distinct(run.versions for run in runs)],
-        ["Commit", _distinct(run.commit for run in runs)],
+        ["The study's commit", _distinct(run.commit for run in runs if run.format >= 4)],
+        ["hausp's commit", _distinct(run.commit for run in runs if run.format < 4)],
         ["Measured", _span(sorted(run.finished for run in runs if run.finished))],
-        ["Runs of a point", _span(sorted(len(s.runs) for s in results.samples if not s.failure))],
+        [
+            "Runs of a point",
+            _span(sorted(len(s.runs) for s in samples if s.runs and not s.failure)),
+        ],
+        ["Passes", str(max((run.pass_number for run in runs), default=""))],
         ["Precision asked for", _distinct(f"{r.precision * 100:g}%" for r in runs if r.precision)],
         ["Limits", _distinct(map(_limits, runs))],
+        ["Instructions counted with", _distinct(run.toolchain for run in counted)],
     ]
     return Table("Runs", ["What", "As recorded"], [row for row in rows if row[1]], words=2)
+
+
+def _machines(results: Results) -> Iterator[Table]:
+    for machine in dict.fromkeys(sample.first.machine for sample in results.samples):
+        yield _circumstances([s for s in results.samples if s.first.machine == machine])
 
 
 def _datasets(results: Results) -> Table:
@@ -78,8 +98,7 @@ def _miners(results: Results) -> Table:
     for name, run in {sample.point.miner: sample.first for sample in results.samples}.items():
         origin, exact, clock = "", "", run.clock
         if miner := known.get(name):
-            own = miner.callable or " ".join(miner.command)
-            origin = own or MINERS[name].reference
+            origin = MINERS[name].reference if miner.built_in else "this study"
             exact, clock = "yes" if miner.exact else "no", clock or miner.clock
         timing = _distinct(s.finished[0].timing for s in timed if s.point.miner == name)
         label = results.study.label(name)
@@ -88,10 +107,32 @@ def _miners(results: Results) -> Table:
     return Table("Miners", header, rows, words=len(header))
 
 
+def _command(words: Sequence[str]) -> str:
+    """Only a word with a space in it is quoted, so that placeholders read as in the config."""
+    return " ".join(shlex.quote(word) if word.split() != [word] else word for word in words)
+
+
+def _own_miners(results: Results) -> Table:
+    rows = []
+    for name, miner in results.study.miners.items():
+        if own := [sample.first for sample in results.samples if sample.point.miner == name]:
+            code = _distinct(run.code or "not recorded" for run in own)
+            rows.append([name, miner.callable or _command(miner.command), miner.build or "", code])
+    header = ["Own miner", "Command or function", "Build command", "Checksum of its code"]
+    note = "Commands are as the config has them now. Checksums are as the runs recorded them."
+    return Table("Own miners", header, rows, len(header), note)
+
+
+def _origins(results: Results) -> list[Table]:
+    tables = (*_machines(results), _datasets(results), _miners(results), _own_miners(results))
+    return [table for table in tables if table.rows]
+
+
 def _place(results: Results, sample: Sample) -> list[str]:
     point = sample.point
     setting = Setting.of(point, threaded=point.threads != 1).without(DATASET)
-    return [point.dataset, results.study.label(point.miner), str(setting)]
+    where = ", ".join(filter(None, (str(setting), results.conditions.of(sample))))
+    return [point.dataset, results.study.label(point.miner), where]
 
 
 def _unfinished(results: Results) -> Table:
@@ -106,9 +147,14 @@ def _unfinished(results: Results) -> Table:
 
 def _imprecise(results: Results) -> Table:
     rows = [
-        [*_place(results, s), str(len(s.runs)), f"{s.first.precision:.1%}", reach(s)]
+        [
+            *_place(results, s),
+            str(len(s.runs)),
+            f"{s.first.precision:.1%}",
+            margin(s.typical(SECONDS.name)),
+        ]
         for s in results.samples
-        if s.imprecise
+        if s.runs and s.imprecise and not limited_by_passes(s)
     ]
     header = ["Dataset", "Miner", "Setting", "Runs", "Asked for", "Reached"]
     return Table("Points that missed the precision", header, rows, words=3)
@@ -133,6 +179,7 @@ def render(template: Path, /, **values: object) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"embedded": _embedded, "as_files": as_files, "slug": slug}
+    environment.tests["best"] = lambda cell: isinstance(cell, Best)
     return environment.get_template(template.name).render(values)
 
 
@@ -165,7 +212,7 @@ class Section(NamedTuple):
 
 def _tables(results: Results, every: Sequence[Grid]) -> dict[str, Table]:
     made = (
-        *(speedups(every), counts(every, "patterns"), counts(every, "candidates")),
+        *(speedups(every), counts(every, PATTERNS), counts(every, CANDIDATES)),
         *(summary(results, every), dataset_features(results), dataset_utilities(results)),
     )
     return dict(zip(TABLES, made, strict=True))
@@ -188,7 +235,7 @@ def _mismatches(results: Results, every: Sequence[Grid]) -> list[str]:
 
 def _overview(results: Results) -> str:
     """How much was measured, and which way it was timed."""
-    samples = results.samples
+    samples = [sample for sample in results.samples if sample.runs]
     timings = Counter(sample.finished[0].timing for sample in samples if sample.finished)
     text = f"Points: {len(samples):,}. Runs: {sum(len(sample.runs) for sample in samples):,}."
     for timing, count in timings.most_common():
@@ -200,7 +247,7 @@ def _overview(results: Results) -> str:
     return text
 
 
-def _cautions(results: Results, every: Sequence[Grid]) -> list[str]:
+def _cautions(results: Results, every: Sequence[Grid], has_verdicts: bool) -> list[str]:
     """All that the console warns of, and what only the report does."""
     own = [s for s in results.samples if s.point.miner not in BUILT_IN]
     differing = Counter(s.point.miner for s in own if s.answer == Answer.DIFFERS)
@@ -211,8 +258,16 @@ def _cautions(results: Results, every: Sequence[Grid]) -> list[str]:
     ]
     lines += [*results.cautions(), *_mismatches(results, every)]
     lines += [warning for grid in every for warning in grid.warnings]
-    if len({run.machine for sample in results.samples for run in sample.runs} - {""}) > 1:
-        lines.append("the runs come from unlike machines, so their times may not be comparable")
+    if any(map(results.conditions.of, results.samples)):
+        lines.append(
+            "the runs come from unlike machines or conditions, which are shown apart: none are "
+            "averaged, and no ratio compares two machines"
+        )
+        if has_verdicts:
+            machine = results.of_one_machine().samples[0].first.machine or "an unknown machine"
+            lines.append(f"the verdicts and the audit use only the newest runs on {machine}")
+    timed = [s for s in results.samples if s.first.experiments and s.finished and not s.failure]
+    lines += one_moment(timed, "bars and intervals")
     return lines
 
 
@@ -224,16 +279,17 @@ class _Illustration(NamedTuple):
 
 
 def _illustrations(
-    grid: Grid, standing: Fastest | None, folder: Path, given: Mapping[str, Caption]
+    results: Results, grid: Grid, folder: Path, given: Mapping[str, Caption]
 ) -> Iterator[_Illustration]:
     """Of the figures that have been drawn. Where a section captions some, the rest are further."""
-    for name, metrics in grid.experiment.figures.items():
-        labels = ", ".join(metric_named(metric).label for metric in metrics).capitalize()
+    for name, shown in grid.experiment.figures.items():
+        metrics = shown.metrics
+        labels = ", ".join(grid.study.metric(metric).label for metric in metrics).capitalize()
         shows = f"{labels} by {_AXES.get(grid.x, grid.x.replace('_', ' '))}."
         remarks = (
             {"Not in the paper": "The experiment and its thresholds are ours."} if given else {}
         )
-        if standing and SECONDS.name in metrics:
+        if SECONDS.name in metrics and (standing := fastest(Grid(results, grid.name, shown))):
             remarks["We found"] = f"{standing.headline}."
         if name in given:
             shows = f"{grid.title}. {shows}"
@@ -256,7 +312,7 @@ def write_report(results: Results, outputs: Outputs, sections: Sequence[Section]
         results=results,
         overview=_overview(results),
         problems=results.problems(),
-        cautions=_cautions(results, every),
+        cautions=_cautions(results, every, bool(sections)),
         stand_ins={
             s.point.dataset: (stand_in_kind(s), s.first.origin)
             for s in results.samples
@@ -266,13 +322,13 @@ def write_report(results: Results, outputs: Outputs, sections: Sequence[Section]
         standings=[standing for standing in standings if standing],
         figures=[
             each
-            for grid, standing in zip(every, standings, strict=True)
-            for each in _illustrations(grid, standing, outputs.figures, captions)
+            for grid in every
+            for each in _illustrations(results, grid, outputs.figures, captions)
         ],
         appendices=[section.appendix for section in sections if section.appendix],
         tables=tables,
-        origins=[f(results) for f in (_circumstances, _datasets, _miners)],
-        footnotes=results.footnotes(),
+        origins=_origins(results),
+        footnotes=[_INTERVALS, *results.footnotes()],
         unfinished=_unfinished(results),
         imprecise=_imprecise(results),
     )

@@ -19,7 +19,7 @@ from pydantic import (
 from hausp import InputError
 from hausp_bench.study.datasets import Dataset
 from hausp_bench.study.experiments import Experiment, GivenRepeats, Limits, Repeats
-from hausp_bench.study.fields import Model, Name, Several, Xi
+from hausp_bench.study.fields import Model, Name, Several, Xi, check_known
 from hausp_bench.study.metrics import INSTRUCTIONS, Formula, Metric, metric_named
 from hausp_bench.study.miners import BUILT_IN, MinerConfig
 from hausp_bench.study.paths import Outputs
@@ -47,15 +47,38 @@ def inches(length: str) -> float:
     return float(given[1]) / _TO_AN_INCH[given[2]]
 
 
-def _width(length: str) -> str:
-    if not 2 <= inches(length) <= 40:
-        raise InputError("must be from 2in to 40in")
-    return length
+def _at_least(least: int) -> AfterValidator:
+    def checked(length: str) -> str:
+        if not least <= inches(length) <= 40:
+            raise InputError(f"must be from {least}in to 40in")
+        return length
+
+    return AfterValidator(checked)
+
+
+def _colour(given: object) -> str:
+    """As `#rrggbb`."""
+    text = str(given).lower()
+    if re.fullmatch("#[0-9a-f]{6}", text):
+        return text
+    if given is None:
+        raise InputError("is empty; put a colour such as '#0072B2' in quotes")
+    from matplotlib import colors  # Slow to import, and few configs name a colour.
+
+    if not re.fullmatch("#[0-9a-f]{3}", text):
+        check_known([text], [*colors.CSS4_COLORS, *colors.TABLEAU_COLORS])
+    return colors.to_hex(text)
 
 
 class Style(Model):
-    width: Annotated[str, AfterValidator(_width)] | None = None
+    width: Annotated[str, _at_least(2)] | None = None
     """Of every figure, in `in`, `cm`, `mm` or `pt`, such as `8.5cm`. Else it suits the panels."""
+    height: Annotated[str, _at_least(1)] | None = None
+    """Of every figure, with its legend and notes. Else it suits the panels."""
+    columns: int | None = Field(None, ge=1, le=12)
+    """The panels in a row. Else a number that fills every row, if one fits."""
+    colours: dict[str, Annotated[str, BeforeValidator(_colour)]] = Field(default_factory=dict)
+    """By miner, such as `{mine: crimson, surplus: '#0072B2'}`."""
     font: Name = "sans-serif"
     """`sans-serif`, `serif`, or the name of an installed font."""
     font_size: float = Field(9, ge=5, le=24)

@@ -13,7 +13,7 @@ from hausp.internal import PARAMETERS, Parameter
 from hausp_bench.study.datasets import STATISTICS
 from hausp_bench.study.fields import BRANCHES, Amounts, Model, Name, Several, Share, Thresholds
 from hausp_bench.study.miners import PLACEHOLDERS
-from hausp_bench.study.points import DATASET, LEAST_UTILITY, MIN_UTILITY, SIZE, THREADS
+from hausp_bench.study.points import DATASET, LEAST_UTILITY, MIN_UTILITY, SIZE, THREADS, Point
 from hausp_bench.study.runs import Run, Timing
 
 _ALL, _EACH = map(Tag, BRANCHES)
@@ -132,6 +132,28 @@ class Variant(NamedTuple):
     values: dict[str, str]
 
 
+class Selection(Model):
+    metrics: Several[str]
+    """What it shows, such as `[seconds, peak_mib]`."""
+    miners: Several[Name] | None = None
+    """Only these of the experiment's miners."""
+    datasets: Several[Name] | None = None
+    """Only these of the experiment's datasets."""
+
+    def has(self, point: Point) -> bool:
+        chosen = ((point.miner, self.miners), (point.dataset, self.datasets))
+        return all(names is None or name in names for name, names in chosen)
+
+
+def _as_selection(given: Any) -> Any:
+    if not isinstance(given, list | tuple | dict | Selection):
+        raise InputError(f"must be a list of metrics, or keys such as metrics, not {given!r:.40}")
+    return {"metrics": given} if isinstance(given, list | tuple) else given
+
+
+_GivenSelection = Annotated[Selection, BeforeValidator(_as_selection, list[str] | Selection)]
+
+
 class Experiment(Model):
     datasets: Several[Name]
     """Names from `datasets`, or of the paper's datasets."""
@@ -165,10 +187,12 @@ class Experiment(Model):
     """The figures' caption."""
     labels: dict[str, Name] = Field(default_factory=dict)
     """Other names for miners, or for variants such as `mine prune=off`, in this experiment."""
-    figures: dict[str, Several[str]] = Field(default_factory=dict)
-    """File names, each with the metrics to plot, such as `[seconds, peak_mib]`."""
-    tables: dict[str, Several[str]] = Field(default_factory=dict)
-    """File names, each with the metrics to put in a table."""
+    subject: Name | None = None
+    """The miner whose speed-ups are shown. Else the first of your own, or else the first."""
+    figures: dict[str, _GivenSelection] = Field(default_factory=dict)
+    """File names, each with a list of the metrics to plot, or with keys that choose more."""
+    tables: dict[str, _GivenSelection] = Field(default_factory=dict)
+    """Likewise, the tables."""
 
     @field_validator("sweep", mode="before")
     @classmethod

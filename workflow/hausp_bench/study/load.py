@@ -15,7 +15,7 @@ from hausp.internal import MINERS, PARAMETERS, suggestion
 from hausp_bench.study.config import Config, Study
 from hausp_bench.study.datasets import STATISTICS, Dataset
 from hausp_bench.study.design import REQUIRED_OF_ALL, parameters_of
-from hausp_bench.study.experiments import Experiment, check_new_column
+from hausp_bench.study.experiments import Experiment, Selection, check_new_column
 from hausp_bench.study.fields import check_known, one_line
 from hausp_bench.study.metrics import INSTRUCTIONS, METRICS
 from hausp_bench.study.miners import BUILT_IN, PLACEHOLDERS, MinerConfig
@@ -206,7 +206,9 @@ def _completed(config: Config, name: str, narrowed: bool) -> Experiment:
     check_known(experiment.miners, [*BUILT_IN, *config.miners], f"{where}.miners")
     for key, given in ((XI, experiment.xi), (MIN_UTILITY, experiment.min_utility)):
         check_known(given if isinstance(given, dict) else (), config.datasets, f"{where}.{key}")
-    figures = experiment.figures or {f"{name}_{end}": (y,) for end, y in _USUAL_FIGURES.items()}
+    figures = experiment.figures or {
+        f"{name}_{end}": Selection(metrics=(y,)) for end, y in _USUAL_FIGURES.items()
+    }
     extracted = [metric for miner in experiment.miners for metric in config.miner(miner).extract]
     asked = experiment.count_instructions
     if counts := config.count_instructions if asked is None else asked:
@@ -215,9 +217,14 @@ def _completed(config: Config, name: str, narrowed: bool) -> Experiment:
                 f"{where}: count_instructions needs the name 'instructions'; rename yours"
             )
         extracted.append(INSTRUCTIONS.name)
+    miners = [*BUILT_IN, *config.miners] if narrowed else experiment.miners
+    datasets = config.datasets if narrowed else experiment.datasets
+    check_known(filter(None, [experiment.subject]), miners, f"{where}.subject")
     for key, files in (("figures", figures), ("tables", experiment.tables)):
-        for shown in files.values():
-            check_known(shown, [*METRICS, *extracted, *config.metrics], f"{where}.{key}")
+        for file, shown in files.items():
+            check_known(shown.metrics, [*METRICS, *extracted, *config.metrics], f"{where}.{key}")
+            check_known(shown.miners or (), miners, f"{where}.{key}.{file}.miners")
+            check_known(shown.datasets or (), datasets, f"{where}.{key}.{file}.datasets")
     limits = experiment.limits.model_dump(exclude_unset=True) if experiment.limits else {}
     return experiment.but(
         x=_axis(config, experiment, where),
@@ -243,6 +250,7 @@ def _check_distinct(what: str, names: list[str]) -> None:
 def _study(config: Config, preset: str, catalogue: Iterable[str], overlay: Yaml) -> Study:
     config = config.but(miners={n: _with_measure(n, miner) for n, miner in config.miners.items()})
     _check_metrics(config)
+    check_known(config.style.colours, [*BUILT_IN, *config.miners], "style.colours")
     narrowed = overlay.get("experiments", {})
     every = {name: _completed(config, name, name in narrowed) for name in config.experiments}
     warnings: list[str] = []

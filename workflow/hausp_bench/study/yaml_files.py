@@ -24,7 +24,7 @@ _TEXT = (
     *("title", "only", "style.axis_labels", "miners.*.command", "miners.*.label"),
     *("datasets.*.of", "datasets.*.path", "datasets.*.relative.path"),
     *(f"experiments.*.{key}" for key in ("datasets", "miners", "title", "labels", "x", "skip_in")),
-    *("experiments.*.figures", "experiments.*.tables"),
+    *("experiments.*.figures", "experiments.*.tables", "experiments.*.subject"),
 )
 
 

@@ -8,13 +8,22 @@ from functools import cmp_to_key
 from itertools import groupby, product
 from typing import NamedTuple
 
-from hausp_bench.analysis.grid import Entrant, Grid, Setting, data_kind, symbol
-from hausp_bench.stats.estimates import Estimate
+from hausp_bench.analysis.grid import Grid, MinerVariant, Setting, data_kind, symbol
+from hausp_bench.analysis.notes import (
+    DISTURBED,
+    DISTURBED_MEANS,
+    is_disturbed,
+    mixed_clocks,
+    notes,
+    on_jvm,
+)
+from hausp_bench.stats.estimates import FEWEST_PAIRS, Estimate
 from hausp_bench.stats.samples import Sample, in_turns, ratio
-from hausp_bench.study.metrics import metric_named
+from hausp_bench.study.config import Study
+from hausp_bench.study.metrics import PEAK_MIB, SECONDS, Metric
 from hausp_bench.study.points import DATASET
-from hausp_bench.study.runs import Answer, Clock, Status
-from hausp_bench.tables.formats import Table, interval, number, rounded
+from hausp_bench.study.runs import Answer, Status
+from hausp_bench.tables.formats import Best, Table, interval, margin, number, rounded
 
 _PLACE = ("Experiment", "Dataset", "Data", "Setting")
 _OUTCOME = (*_PLACE, "Miner", "Status", "Answer")
@@ -26,13 +35,11 @@ _MEANINGS = {
     _APART: "Not measured in turns, so the machine's drift is in the ratio but not the interval.",
     _CLOCKS: "One time is a whole process's, start-up included, and the other is the miner's own.",
     _MEASURES: "One mines by total utility and the other by average, so their answers differ.",
+    DISTURBED: DISTURBED_MEANS,
 }
 _SIGNS = {(Status.TIMEOUT, None): ">", (None, Status.TIMEOUT): "<"}
+MARGINS = "±: how far the 95% interval goes above the value."
 _BOUNDS = "> or <: one side hit the time limit, so the ratio is a bound."
-
-
-def mixed_clocks(samples: Iterable[Sample]) -> bool:
-    return {sample.first.clock for sample in samples} >= {Clock.OWN, Clock.PROCESS}
 
 
 class Speedup(NamedTuple):
@@ -54,10 +61,10 @@ class Speedup(NamedTuple):
         return not math.isnan(self.ratio.value)
 
 
-def speedup(subject: Entrant, rival: Entrant, settings: Iterable[Setting]) -> Speedup:
+def speedup(subject: MinerVariant, rival: MinerVariant, settings: Iterable[Setting]) -> Speedup:
     """The geometric mean over those of the settings that both have."""
     found = [(a, b) for at in settings if (a := rival.at(at)) and (b := subject.at(at))]
-    pairs = list({(a.point, b.point): (a, b) for a, b in found}.values())
+    pairs = list({(id(a), id(b)): (a, b) for a, b in found}.values())
     reasons = {
         _WRONG: any(side.answer == Answer.DIFFERS for pair in pairs for side in pair),
         _APART: any(not (a.failure or b.failure or in_turns(a, b)) for a, b in pairs),
@@ -65,6 +72,7 @@ def speedup(subject: Entrant, rival: Entrant, settings: Iterable[Setting]) -> Sp
         _MEASURES: any(
             {a.first.measure, b.first.measure} == {"total", "average"} for a, b in pairs
         ),
+        DISTURBED: any(side.disturbed for pair in pairs for side in pair),
     }
     marks = "".join(mark for mark, applies in reasons.items() if applies)
     outcomes = {(a.failure, b.failure) for a, b in pairs}
@@ -80,40 +88,43 @@ def explained(cells: Iterable[str]) -> str:
     return " ".join(bounds + [f"{m}\xa0{meaning}" for m, meaning in _MEANINGS.items() if m in text])
 
 
-def _subject_of(grid: Grid) -> Entrant:
-    """The first of the user's own miners, or else the first of all."""
-    return next((e for e in grid.entrants if e.miner in grid.study.miners), grid.entrants[0])
+def _subject_of(grid: Grid) -> MinerVariant:
+    """The experiment's `subject`, or else the first of the user's own miners, or else the first."""
+    named = [each for each in grid.variants if each.miner == grid.experiment.subject]
+    own = [each for each in grid.variants if each.miner in grid.study.miners]
+    return (named or own or grid.variants)[0]
 
 
-def _by_dataset(grid: Grid) -> Iterator[tuple[str, list[Setting]]]:
-    for dataset, settings in groupby(grid.settings, key=lambda setting: setting.value(DATASET)):
-        yield dataset, list(settings)
+def _groups(grid: Grid) -> Iterator[tuple[str, list[Setting]]]:
+    """The heading and the settings of each dataset on each machine."""
+    for group, settings in groupby(grid.settings, key=lambda setting: setting.group):
+        yield grid.heading(group), list(settings)
 
 
-def _ranked(entrants: Sequence[Entrant], settings: Sequence[Setting]) -> list[Entrant]:
+def _ranked(variants: Sequence[MinerVariant], settings: Sequence[Setting]) -> list[MinerVariant]:
     """Whoever finished more comes first, and then whoever was faster. A wrong miner has no rank."""
 
-    def samples(entrant: Entrant) -> list[Sample]:
-        return [sample for setting in settings if (sample := entrant.at(setting))]
+    def samples(variant: MinerVariant) -> list[Sample]:
+        return [sample for setting in settings if (sample := variant.at(setting))]
 
-    def finished(entrant: Entrant) -> int:
-        return sum(not sample.failure for sample in samples(entrant))
+    def finished(variant: MinerVariant) -> int:
+        return sum(not sample.failure for sample in samples(variant))
 
-    def order(first: Entrant, second: Entrant) -> int:
+    def order(first: MinerVariant, second: MinerVariant) -> int:
         slower = speedup(second, first, settings).ratio.value
         return finished(second) - finished(first) or (slower > 1) - (slower < 1)
 
-    right = [e for e in entrants if all(s.answer != Answer.DIFFERS for s in samples(e))]
+    right = [e for e in variants if all(s.answer != Answer.DIFFERS for s in samples(e))]
     ranked = sorted(filter(samples, right), key=cmp_to_key(order))
     return ranked if ranked and finished(ranked[0]) else []
 
 
 class Lead(NamedTuple):
-    """The first two of an experiment's entrants on one dataset."""
+    """The first two of an experiment's variants on one dataset."""
 
     dataset: str
-    first: Entrant
-    second: Entrant
+    first: MinerVariant
+    second: MinerVariant
     speedup: Speedup
     #: At how many of the dataset's settings the first was the fastest, and how many there are.
     won: int
@@ -133,13 +144,13 @@ class Lead(NamedTuple):
 
 
 def _leads(grid: Grid) -> Iterator[Lead]:
-    for dataset, settings in _by_dataset(grid):
-        if len(ranked := _ranked(grid.entrants, settings)) > 1:
+    for dataset, settings in _groups(grid):
+        if len(ranked := _ranked(grid.variants, settings)) > 1:
             first, second, *_ = ranked
             winners = [each[0] for at in settings if (each := _ranked(ranked, [at]))]
             won = sum(winner is first for winner in winners)
-            margin = speedup(first, second, settings)
-            yield Lead(grid.dataset(dataset), first, second, margin, won, len(winners))
+            lead = speedup(first, second, settings)
+            yield Lead(dataset, first, second, lead, won, len(winners))
 
 
 class Fastest(NamedTuple):
@@ -157,7 +168,8 @@ def fastest(grid: Grid) -> Fastest | None:
         datasets.setdefault(lead.finding, []).append(lead.dataset)
     if len(datasets) == 1 < len(every) and every[0].decided:
         datasets = {every[0].finding: ["every dataset"]}
-    headline = ". ".join(f"{who} on {', '.join(where)}" for who, where in datasets.items())
+    comma = "; " if any(", " in lead.dataset for lead in every) else ", "
+    headline = ". ".join(f"{who} on {comma.join(where)}" for who, where in datasets.items())
     rows = [
         [
             lead.dataset,
@@ -178,9 +190,9 @@ def stopped(sample: Sample | None) -> str:
 
 def settings_column(settings: Sequence[Setting]) -> tuple[str, Callable[[Setting], str]]:
     """Its heading and its cells. The heading has the names, if all the settings share them."""
-    kinds = {tuple(setting.without(DATASET).names) for setting in settings}
+    kinds = {tuple(setting.within_group.names) for setting in settings}
     if len(kinds) != 1:
-        return "Setting", lambda setting: str(setting.without(DATASET))
+        return "Setting", lambda setting: str(setting.within_group)
     [names] = kinds
     return ", ".join(map(symbol, names)), lambda setting: ", ".join(map(setting.value, names))
 
@@ -190,29 +202,31 @@ def _place(grid: Grid, setting: Setting) -> list[str]:
     return [
         grid.title,
         dataset,
-        data_kind(grid.by_dataset[dataset][0]),
+        data_kind(grid.groups[setting.group][0]),
         str(setting.without(DATASET)),
     ]
 
 
 def _view(
-    title: str, header: list[str], rows: list[list[str]], note: str = "", words: int = 2
+    title: str, header: list[str], rows: list[list[str]], said: Iterable[str], words: int = 2
 ) -> Table:
     marks = explained(cell for row in rows for cell in row[words:])
     grouped = len(rows) > len({row[0] for row in rows})
-    return Table(title, ["Dataset", *header], rows, words, f"{note} {marks}".strip(), grouped)
+    return Table(
+        title, ["Dataset", *header], rows, words, " ".join([*said, marks]).strip(), grouped
+    )
 
 
-def _rivals(grid: Grid) -> list[Entrant]:
+def _rivals(grid: Grid) -> list[MinerVariant]:
     subject = _subject_of(grid)
-    return [entrant for entrant in grid.entrants if entrant is not subject]
+    return [variant for variant in grid.variants if variant is not subject]
 
 
 def _speedup_view(grid: Grid) -> Table:
     subject, rivals = _subject_of(grid), _rivals(grid)
     heading, cell_of = settings_column(grid.settings)
     rows = []
-    for name, settings in _by_dataset(grid):
+    for name, settings in _groups(grid):
         lines = [(cell_of(setting), [setting]) for setting in settings]
         if len(settings) > 1:
             lines.append(("mean", settings))
@@ -220,12 +234,13 @@ def _speedup_view(grid: Grid) -> Table:
             lacking = [stopped(rival.at(over[0]) if len(over) == 1 else None) for rival in rivals]
             found = [str(speedup(subject, rival, over)) for rival in rivals]
             cells = [text or why for text, why in zip(found, lacking, strict=True)]
-            rows.append([grid.dataset(name), label, *cells])
+            rows.append([name, label, *cells])
     note = f"Each miner's time over that of {subject.label}, with its 95% interval."
     if any(row[1] == "mean" for row in rows):
         note += " Means are geometric."
+    said = [note, *notes(grid, [SECONDS.name], "Intervals")]
     title = f"{grid.title}: speed-up of {subject.label}"
-    return _view(title, [heading, *(rival.label for rival in rivals)], rows, note)
+    return _view(title, [heading, *(rival.label for rival in rivals)], rows, said)
 
 
 def _speedup_rows(grid: Grid) -> Iterator[list[str]]:
@@ -250,84 +265,117 @@ def speedups(grids: Sequence[Grid]) -> Table:
     return Table("Speed-ups", header, rows, words=6, views=[*map(_speedup_view, contested)])
 
 
-def _value(sample: Sample, metric: str) -> float:
+def _value(sample: Sample, metric: Metric) -> float:
     """As a figure shows it, but a count is one that some run gave."""
-    return sample.median(metric) if metric_named(metric).is_count else sample.typical(metric).value
+    return sample.median(metric.name) if metric.is_count else sample.typical(metric.name).value
 
 
-def for_programs(sample: Sample, metric: str) -> str:
-    if not sample.values(metric):
+def for_programs(sample: Sample, metric: Metric) -> str:
+    if not sample.values(metric.name):
         return ""
-    value, decimals = _value(sample, metric), metric_named(metric).decimals
-    if decimals is None and not value.is_integer():
+    value = _value(sample, metric)
+    if metric.decimals is None and not value.is_integer():
         return f"{value:.6g}"
-    return number(value, decimals or 0)
+    return number(value, metric.decimals or 0)
 
 
-def for_people(sample: Sample | None, metric: str) -> str:
-    if not sample or sample.failure or not sample.values(metric):
+def _interval(sample: Sample, metric: Metric) -> Estimate:
+    """Unbounded if it has too few runs for one, as in a figure."""
+    enough = len(sample.values(metric.name)) >= FEWEST_PAIRS and not sample.failure
+    return sample.typical(metric.name) if enough else Estimate()
+
+
+def for_people(study: Study, sample: Sample | None, name: str) -> str:
+    """A time or a size comes with its margin."""
+    if not sample or sample.failure or not sample.values(name):
         return stopped(sample)
-    value, decimals = _value(sample, metric), metric_named(metric).decimals
-    is_whole = decimals == 0 or (decimals is None and value.is_integer())
-    mark = _WRONG if sample.answer == Answer.DIFFERS else ""
-    return (f"{value:,.0f}" if is_whole else rounded(value)) + mark
+    value = _value(sample, metric := study.metric(name))
+    is_whole = metric.is_count or (metric.decimals is None and value.is_integer())
+    text = f"{value:,.0f}" if is_whole else rounded(value)
+    if metric.resolution and (share := margin(_interval(sample, metric))):
+        text += f" ±{share}"
+    text += _WRONG if sample.answer == Answer.DIFFERS else ""
+    return text + (DISTURBED if is_disturbed(study, sample, name) else "")
 
 
-def _reported(grid: Grid, metrics: Sequence[str]) -> Iterator[tuple[Setting, Entrant, Sample]]:
-    """Of the entrants that report any of these."""
-    for setting, entrant in product(grid.settings, grid.reporting(*metrics)):
-        if sample := entrant.at(setting):
-            yield setting, entrant, sample
+def _cells(grid: Grid, setting: Setting, name: str) -> dict[MinerVariant, str]:
+    """One for each variant. The least time or memory is the best, unless its answer is wrong."""
+    metric, rivals = grid.study.metric(name), grid.reporting(name)
+    samples = {variant: variant.at(setting) for variant in grid.variants}
+    cells = {variant: for_people(grid.study, sample, name) for variant, sample in samples.items()}
+    contested = sum(samples[variant] is not None for variant in rivals) > 1
+    if metric.resolution and contested and not (metric == PEAK_MIB and on_jvm(grid.study, rivals)):
+        values = {
+            variant: _value(sample, metric)
+            for variant, sample in samples.items()
+            if sample and sample.values(name) and not sample.failure
+            if sample.answer != Answer.DIFFERS
+        }
+        cells |= {e: Best(cells[e]) for e in values if values[e] == min(values.values())}
+    return cells
+
+
+def _metric_notes(grid: Grid, metrics: Sequence[str], cells: Sequence[str]) -> Iterator[str]:
+    if any(isinstance(cell, Best) for cell in cells):
+        yield "Bold: the least of the miners, leaving out inexact answers."
+    if has_margins := any("±" in cell for cell in cells):
+        yield MARGINS
+    yield from notes(grid, metrics, "Intervals" if has_margins else "Values")
+
+
+def _reported(grid: Grid, metrics: Sequence[str]) -> Iterator[tuple[Setting, MinerVariant, Sample]]:
+    """Of the variants that report any of these."""
+    for setting, variant in product(grid.settings, grid.reporting(*metrics)):
+        if sample := variant.at(setting):
+            yield setting, variant, sample
 
 
 def _by_miner(grid: Grid, metric: str) -> Table:
     """A column for each miner."""
-    entrants = grid.reporting(metric)
+    variants = grid.reporting(metric)
     heading, cell_of = settings_column(grid.settings)
-    rows = [
-        [
-            *(grid.dataset(setting.value(DATASET)), cell_of(setting)),
-            *(for_people(entrant.at(setting), metric) for entrant in entrants),
-        ]
-        for setting in (grid.settings if entrants else ())
-    ]
+    rows = []
+    for setting in grid.settings if variants else ():
+        cells = _cells(grid, setting, metric)
+        rows.append([grid.heading(setting), cell_of(setting), *(cells[e] for e in variants)])
+    said = _metric_notes(grid, [metric], [cell for row in rows for cell in row[2:]])
     title = f"{grid.title}: {grid.study.heading(metric)}"
-    return _view(title, [heading, *(entrant.label for entrant in entrants)], rows)
+    return _view(title, [heading, *(variant.label for variant in variants)], rows, said)
 
 
 def _by_metric(grid: Grid, metrics: Sequence[str]) -> Table:
     """A column for each metric."""
     heading, cell_of = settings_column(grid.settings)
+    cells = {at: [_cells(grid, at, metric) for metric in metrics] for at in grid.settings}
+    rows = [
+        [grid.heading(at), cell_of(at), variant.label, *(column[variant] for column in cells[at])]
+        for at, variant, _ in _reported(grid, metrics)
+    ]
+    said = _metric_notes(grid, metrics, [cell for row in rows for cell in row[3:]])
+    header = [heading, "Miner", *map(grid.study.heading, metrics)]
+    return _view(grid.title, header, rows, said, words=3)
+
+
+def metric_table(grid: Grid, names: Sequence[str]) -> Table:
+    """For an entry of the experiment's `tables`. The intervals of times and sizes come last."""
+    view = _by_metric(grid, names) if len(names) > 1 else _by_miner(grid, names[0])
+    metrics = [grid.study.metric(name) for name in names]
+    noisy = [metric for metric in metrics if metric.resolution]
     rows = [
         [
-            *(grid.dataset(setting.value(DATASET)), cell_of(setting), entrant.label),
-            *(for_people(sample, metric) for metric in metrics),
-        ]
-        for setting, entrant, sample in _reported(grid, metrics)
-    ]
-    return _view(grid.title, [heading, "Miner", *map(grid.study.heading, metrics)], rows, words=3)
-
-
-def _metric_rows(grid: Grid, metrics: Sequence[str]) -> list[list[str]]:
-    return [
-        [
-            *(*_place(grid, setting), entrant.label, sample.failure or Status.OK, sample.answer),
+            *(*_place(grid, setting), variant.label, sample.failure or Status.OK, sample.answer),
             *(for_programs(sample, metric) for metric in metrics),
+            *(number(end, m.decimals or 0) for m in noisy for end in _interval(sample, m)[1:]),
         ]
-        for setting, entrant, sample in _reported(grid, metrics)
+        for setting, variant, sample in _reported(grid, names)
     ]
+    ends = [f"{metric.name} {end}" for metric in noisy for end in ("low", "high")]
+    return Table(view.title, [*_OUTCOME, *names, *ends], rows, len(_OUTCOME), views=[view])
 
 
-def metric_table(grid: Grid, metrics: Sequence[str]) -> Table:
-    """For an entry of the experiment's `tables`."""
-    view = _by_metric(grid, metrics) if len(metrics) > 1 else _by_miner(grid, metrics[0])
-    rows = _metric_rows(grid, metrics)
-    return Table(view.title, [*_OUTCOME, *metrics], rows, len(_OUTCOME), views=[view])
-
-
-def counts(grids: Sequence[Grid], metric: str) -> Table:
-    """Of `patterns` or `candidates`, in every experiment."""
-    tables, label = [metric_table(grid, [metric]) for grid in grids], metric_named(metric).label
+def counts(grids: Sequence[Grid], metric: Metric) -> Table:
+    """Of patterns or candidates, in every experiment."""
+    tables = [metric_table(grid, [metric.name]) for grid in grids]
     rows = [row for table in tables for row in table.rows]
     views = [view for table in tables if table.rows for view in table.views]
-    return Table(label, [*_OUTCOME, label], rows, len(_OUTCOME), views=views)
+    return Table(metric.label, [*_OUTCOME, metric.label], rows, len(_OUTCOME), views=views)

@@ -50,6 +50,10 @@ _OPENING = (
 _FITTED = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
 
 
+class Best(str):
+    """A cell that is set in bold."""
+
+
 class Table(NamedTuple):
     title: str
     header: Sequence[str]
@@ -112,11 +116,19 @@ def interval(ratio: Estimate) -> str:
     return rounded(value)
 
 
+def margin(estimate: Estimate) -> str:
+    """How far its interval goes above its value, as a share of that."""
+    known = estimate.bounded and estimate.value > 0
+    return f"{estimate.high / estimate.value - 1:.1%}" if known else ""
+
+
 def _latex_text(cell: str) -> str:
     return cell.translate(_ESCAPES).replace("--", "-{}-")
 
 
 def _latex_cell(text: str) -> str:
+    if isinstance(text, Best):
+        return rf"\textbf{{{_latex_text(text)}}}"
     if len(text) <= _PROSE:
         return _latex_text(text)
     return rf"\parbox[t]{{{_PROSE // 2}em}}{{\raggedright {_latex_text(text)}\strut}}"
