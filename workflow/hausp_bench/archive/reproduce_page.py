@@ -11,7 +11,7 @@ from hausp_bench.archive.reproduce_verdict import CLEAR_WIN, Discrepancy, Reprod
 from hausp_bench.plots.figure import draw_figure
 from hausp_bench.report.page import render
 from hausp_bench.stats.samples import Sample
-from hausp_bench.study.config import Study
+from hausp_bench.study.config import Study, Style
 from hausp_bench.study.paths import Outputs
 from hausp_bench.study.storage import save_text, slug
 from hausp_bench.tables.formats import Table, interval
@@ -28,12 +28,6 @@ class Scope(NamedTuple):
     experiments: Sequence[str]
     #: The datasets whose data was not the table's.
     left_out: Sequence[str]
-
-
-class _SideBySide(NamedTuple):
-    title: str
-    #: The original's figure, and the new one.
-    files: list[Path]
 
 
 def _headline(reproduction: Reproduction, scope: Scope) -> str:
@@ -85,29 +79,29 @@ def _code_note(reproduction: Reproduction) -> str:
     return names and f"The checksum of these miners' code is not the original's: {names}."
 
 
-def _figures(reproduction: Reproduction, study: Study, folder: Path) -> Iterator[_SideBySide]:
-    """The study's own, from each table. Both are filed under today's experiments."""
-    sides = [
-        Results(
-            study,
-            [
-                run.but(experiments=twins.new.first.experiments)
-                for twins in reproduction.points
-                for run in twins[side].runs
-            ],
-        )
-        for side in range(len(_SIDES))
-    ]
+def _both_tables(reproduction: Reproduction, study: Study) -> Results:
+    """Each table passes for a machine, as the figures give machines neighbouring panels."""
+    runs = []
+    for side, name in enumerate(_SIDES):
+        machines = {twins[side].first.machine for twins in reproduction.points}
+        for twins in reproduction.points:
+            machine = name if len(machines) == 1 else f"{name}, {twins[side].first.machine}"
+            shown_in = twins.new.first.experiments  # The config may have renamed them.
+            runs += [run.but(machine=machine, experiments=shown_in) for run in twins[side].runs]
+    return Results(study.but(style=Style(axis_labels=study.style.axis_labels)), runs)
+
+
+def _figures(reproduction: Reproduction, study: Study, folder: Path) -> Iterator[tuple[str, Path]]:
+    """The study's own figures, each with its experiment's title."""
+    results = _both_tables(reproduction, study)
     asked = {name for t in reproduction.points for name in t.original.first.experiments.split()}
-    measured = [name for name in study.experiments if sides[0].of_experiment(name)]
+    measured = [name for name in study.experiments if results.of_experiment(name)]
     for key in [name for name in measured if slug(name) in asked] or measured:
-        experiment = study.experiments[key]
+        experiment, samples = study.experiments[key], results.of_experiment(key)
         for name, shown in experiment.figures.items():
-            if any(s.values(m) for s in sides[1].of_experiment(key) for m in shown.metrics):
-                for side, results in zip(_SIDES, sides, strict=True):
-                    draw_figure(results, name, folder / side.lower())
-                files = [folder / side.lower() / f"{name}.png" for side in _SIDES]
-                yield _SideBySide(f"{experiment.title}: {name}", files)
+            if any(s.values(m) for s in samples if shown.has(s.point) for m in shown.metrics):
+                draw_figure(results, name, folder)
+                yield experiment.title, folder / f"{name}.png"
 
 
 def write_page(reproduction: Reproduction, scope: Scope, study: Study, outputs: Outputs) -> Path:
@@ -128,7 +122,6 @@ def write_page(reproduction: Reproduction, scope: Scope, study: Study, outputs: 
         ],
         circumstances=_circumstances(list(zip(*reproduction.points, strict=True))),
         code_note=_code_note(reproduction),
-        sides=_SIDES,
         figures=list(_figures(reproduction, study, outputs.figures)),
         speed_ups=Table("Every speed-up", ["Where", "Not judged, as", *_SIDES], speed_ups, words=2),
     )
