@@ -39,8 +39,9 @@ baseline: $(READY) ## accept today's counts as the ones that CI holds changes to
 	$(BIN)/hausp-bench run --preset tiny
 	cp results/tiny/runs.csv tests/baseline.csv
 
-schema: $(READY) ## rewrite the config's schema and its table in the docs
+schema: $(READY) ## rewrite the config's schema, and the docs' tables of keys and of claims
 	$(BIN)/python -m hausp_bench.study.schema
+	$(BIN)/python -m hausp_bench.paper.manual
 
 reference: paper ## publish the paper run as results/reference and figures/reference
 	rm -rf results/reference figures/reference

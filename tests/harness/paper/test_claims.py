@@ -13,8 +13,9 @@ import hausp
 from hausp_bench.analysis.results import Results
 from hausp_bench.analysis.runs_csv import read_runs
 from hausp_bench.paper import audit as auditing
-from hausp_bench.paper.audit import Audit, load_or_audit, small_cases
-from hausp_bench.paper.claims import CLAIMS, Decision
+from hausp_bench.paper.audit import Audit, Threshold, load_or_audit, small_cases
+from hausp_bench.paper.claims import CLAIMS
+from hausp_bench.paper.contrasts import Decision
 from hausp_bench.paper.experiments import (
     HUSP,
     PG,
@@ -27,7 +28,8 @@ from hausp_bench.paper.experiments import (
     tables,
 )
 from hausp_bench.paper.section import section
-from hausp_bench.paper.verdicts import headline, judge, judge_all, judge_theorems, rulings
+from hausp_bench.paper.summary import Standing, claim_groups, grid_columns, grid_row, rivalry
+from hausp_bench.paper.verdicts import Caveats, judge, judge_all, judge_theorems, rulings
 from hausp_bench.stats.samples import exponent, samples_of
 from hausp_bench.study.load import load_study
 from hausp_bench.study.paths import data_file
@@ -44,6 +46,7 @@ COSTS = {
 THEIRS = authors_program(PG)
 NO_AUDIT = Audit(small=(), measured=())
 ON_MEMORY, ON_OVERHEAD = {5, 6, 10, 11, 13, 14, 18}, {2, 8}
+ON_SIMEHAUSM = {2, 3, 4, 6, 13, 14, 19}
 
 
 @pytest.fixture(scope="module")
@@ -177,55 +180,151 @@ CASES = [
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: str(case[0]))
-def test_a_rule_comes_out_every_way_and_carries_as_far_each_way(judged, case):
+def test_a_rule_comes_out_every_way_and_has_the_same_caveats_each_way(judged, case):
     number, *changes = case
-    engine = "our engine" if number in ON_MEMORY else ""
+    # In this world claim 2 is between the authors' programs.
+    caveats = Caveats(our_engine=number in ON_MEMORY, reconstruction=number in ON_SIMEHAUSM - {2})
     for change, expected in zip(changes, Decision, strict=True):
         real = judged(number, change(world()))
-        assert real.verdict == expected and real.evidence
-        assert real.carries == ("to our engine only" if engine else "to the paper")
+        assert (real.verdict, real.caveats) == (expected, caveats)
+        assert real.evidence and real.ruling.in_words
         made_up = judged(number, where({"provenance": "stand-in"})(change(world())))
-        assert made_up.verdict == expected
-        assert made_up.carries == f"to {'our engine on ' if engine else ''}stand-ins only"
+        assert (made_up.verdict, made_up.caveats) == (expected, caveats._replace(stand_ins=True))
 
 
 def test_every_claim_has_a_case_and_needs_runs(judged):
     assert {case[0] for case in CASES} == set(CLAIMS) == set(range(1, 20)) - {15}
     empty = [judged(number, []) for number in CLAIMS]
-    assert {(j.verdict, j.scope, j.carries) for j in empty} == {
-        ("not measured", "not measured", "")
+    assert {(j.verdict, j.outcome, Standing.of(j)) for j in empty} == {
+        ("not measured", "not judged", Standing.NOT_MEASURED)
     }
 
 
-def test_the_headline_counts_apart_what_carries_to_our_engine_only(study):
+def numbers(group):
+    return {judgement.claim.number for judgement in group.judgements}
+
+
+def test_claims_on_the_reconstruction_are_counted_apart_for_and_against_alike(study):
     judgements = judge_all(Results(study, in_rounds(world(programs=False))), NO_AUDIT)
-    assert [j.number for j in judgements] == list(range(1, 20))
-    ours = {j.number for j in judgements if j.carries == "to our engine only"}
-    assert ours == ON_MEMORY | ON_OVERHEAD
-    assert headline(judgements) == (
-        "For 10 of the paper's 19 claims, this run's result carries to the paper: 6 hold, 1 does "
-        "not hold, 3 are inconclusive. For 9 more it carries less far: 6 hold, 3 do not hold."
+    assert [j.claim.number for j in judgements] == list(range(1, 20))
+    fair, reconstruction, rest = claim_groups(judgements)
+    assert (fair.standing, numbers(fair)) == (Standing.TESTS_THE_PAPER, {1, 7, 9, 12, 15, 16, 17})
+    assert fair.tally == "5 hold, 1 is too close to call and 1 could not be judged"
+    assert numbers(reconstruction) == ON_SIMEHAUSM
+    assert reconstruction.tally == "4 hold, 2 do not hold and 1 is too close to call"
+    assert numbers(rest) == (ON_MEMORY | ON_OVERHEAD) - ON_SIMEHAUSM
+    assert rest.caveats.names == ["our engine"]
+
+
+def grid(judgement, audit=NO_AUDIT):
+    columns = grid_columns([judgement], audit)
+    names = [*(column.dataset for column in columns), "other"]
+    return {
+        name: cell for name, cell in zip(names, grid_row(judgement, columns), strict=True) if cell
+    }
+
+
+def test_a_cell_shows_its_own_datasets_result_and_not_the_claims(judged):
+    fails, holds = judged(4, world()), judged(10, memory(2, **SIGN)(world()))
+    assert (fails.outcome, holds.outcome) == ("does not hold", "holds")
+    for judgement, odd_one in [(fails, "Kosarak10K"), (holds, "Sign")]:
+        assert {name: cell.outcome for name, cell in grid(judgement).items()} == (
+            dict.fromkeys(SIX, "holds") | {odd_one: "does not hold"}
+        )
+    assert str(holds.ruling).endswith("Leviathan and Yoochoose; does not hold on Sign")
+    slower_than_one = judged(8, time(3, **THEIR_KOSARAK)(world()))
+    assert grid(slower_than_one) == {"Kosarak10K": ("holds", True, "")}
+    assert grid(judged(14, world())) == {"other": ("holds", True, "Syn240K")}
+
+
+def test_a_cell_tells_a_tie_from_a_lack_of_runs_and_marks_what_is_not_counted(judged):
+    points = where({"provenance": "stand-in"}, dataset="Bible")(world())
+    points = out_of_memory(dataset="Leviathan", miner=RSAU)(points)
+    cells = grid(judged(7, time(2, dataset="Sign", miner=TRSAU)(points)))
+    assert list(cells)[-1] == "Bible"
+    assert [cells[name][:2] for name in ("Sign", "Leviathan", "Bible")] == [
+        ("too close", True),
+        ("not judged", True),
+        ("holds", False),
+    ]
+    assert judged(11, time(20, dataset="Syn10K")(world())).outcome == "too close"
+    flat = judged(11, [point | {"seconds": 1} for point in world()])
+    assert (flat.outcome, flat.ruling.in_words) == (
+        "not judged",
+        "a fixed cost can explain so low a power",
     )
-    assert headline(judge_all(Results(study, []), NO_AUDIT)).endswith("It did not measure 18.")
+
+
+@pytest.mark.parametrize(
+    ("number", "change", "words"),
+    [
+        (7, as_is, "TRSAU is 2.0 times as fast as RSAU"),
+        (7, time(3, dataset="Sign", miner=TRSAU), "on Sign, RSAU is 1.50 times as fast as TRSAU"),
+        (7, time(0.1, dataset="Sign", miner=TRSAU), "TRSAU is 2.0 to 20 times as fast as RSAU"),
+        (7, where({"status": "timeout"}, miner=RSAU), "timed out counts as taking its limit)"),
+        (14, as_is, "on Syn240K, SimEHAUSM needs 8.0 times as much memory as HAUSP-PG"),
+        (9, as_is, "RSAU generates 4.0 times as many candidates as Advance"),
+        (17, time(0.5, **YOOCHOOSE_LOW), "RSAU grows by a factor of 2.0 as the threshold falls"),
+    ],
+)
+def test_a_result_is_told_in_plain_words(judged, number, change, words):
+    assert judged(number, change(world()), noise=0).ruling.in_words.endswith(words)
+
+
+@pytest.mark.parametrize(
+    ("change", "factors", "prunes_better"),
+    [
+        (candidates(0.25, miner=SIM), "1.33", True),
+        (candidates(6, **SIGN), "0.33 to 2.0", False),
+        (where({"provenance": "stand-in", "candidates": 6}, dataset="Sign"), "0.33", False),
+    ],
+)
+def test_the_reconstruction_is_said_to_prune_better_only_if_it_does(
+    study, folder, no_small_cases, change, factors, prunes_better
+):
+    results = Results(study, in_rounds(change(world(programs=False)), noise=0))
+    found = rivalry(results.of_experiment("baselines"))
+    assert found == (True, "HAUSP-PG is 3.0 times as fast as our SimEHAUSM", factors, prunes_better)
+    opening = section(results, folder).opening
+    assert f"{factors} times as many" in opening
+    assert ("may prune better" in opening) == prunes_better
+
+
+def test_substitute_data_and_single_runs_support_no_conclusion_on_the_reconstruction(study):
+    points = where({"provenance": "stand-in"})(candidates(0.25, miner=SIM)(world()))
+    results = Results(study, in_rounds(points, repeats=1))
+    assert rivalry(results.of_experiment("baselines")) == (False, "", "1.33", False)
+
+
+def test_a_claim_says_where_only_single_items_pass(study):
+    results = Results(study, in_rounds(world()))
+    high = [
+        Threshold(dataset=d, xi=xi)
+        for d, xi in [("Syn240K", 0.01), ("Syn240K", 0.02), ("Sign", 0.02)]
+    ]
+    audit = NO_AUDIT.but(single_items=tuple(high))
+    assert judge(CLAIMS[13], results, audit).single_items == ("Syn240K at every threshold", True)
+    assert judge(CLAIMS[7], results, audit).single_items == ("Sign at 1 of 2 thresholds", False)
+    assert judge(CLAIMS[8], results, audit).single_items == ("", False)
 
 
 @pytest.mark.parametrize("factor", [1, 9])
-def test_one_ratio_on_sign_carries_as_far_for_a_claim_as_for_its_contrary(judged, factor):
+def test_one_ratio_on_sign_has_the_same_caveats_for_a_claim_as_for_its_contrary(judged, factor):
     points = time(factor, **SIGN)(world(programs=False))
     slower, never_slower = judged(2, points), judged(3, points)
     [on_sign] = never_slower.beside
-    assert (on_sign.datasets, on_sign.reach) == (["Sign"], slower.ruling.reach)
+    assert (on_sign.datasets, on_sign.caveats) == (["Sign"], slower.caveats)
     assert {on_sign.decision, slower.verdict} == {"holds", "does not hold"}
-    assert (never_slower.verdict, never_slower.carries) == ("holds", "to the paper")
+    assert (never_slower.verdict, never_slower.caveats) == ("holds", Caveats(reconstruction=True))
 
 
 def test_a_program_is_held_only_against_a_program(judged):
     some = [point for point in world() if point["miner"] != authors_program(SIM)]
     found = judged(2, time(9, **THEIR_SIGN)(some))
-    assert found.carries == "to our engine only"
+    assert found.caveats.our_engine
     assert [(f.subject, f.decision) for f in found.ruling.findings] == [
-        ("Sign: time, HAUSP-PG / SimEHAUSM", "does not hold"),
-        ("Sign: time, the authors' HAUSP-PG / HUSP-SP", "holds"),
+        ("time, HAUSP-PG / SimEHAUSM", "does not hold"),
+        ("time, the authors' HAUSP-PG / HUSP-SP", "holds"),
     ]
 
 
@@ -234,58 +333,37 @@ def test_the_memory_of_the_authors_programs_decides_nothing(judged):
     assert all(judged(n, swollen).evidence == judged(n, world()).evidence for n in ON_MEMORY)
 
 
-def test_a_stand_in_sways_no_verdict_and_is_named_by_its_kind(judged):
+def test_a_stand_in_sways_no_verdict(judged):
     points = where({"provenance": "stand-in"}, dataset=("Bible", "Yoochoose"))(world())
-    points = where({"source": "relative"}, dataset="Bible")(points)
     found = judged(7, time(9, dataset="Bible", miner=TRSAU)(points))
-    assert (found.verdict, found.rests_on) == ("holds", [])
-    assert found.scope == "4 of 6 datasets (Sign, Syn160K, Kosarak10K, Leviathan)"
-    assert str(*found.beside) == (
-        "does not hold on relative stand-ins (Bible) and generated stand-ins (Yoochoose), "
-        "which carries to stand-ins only"
-    )
-    assert found.beside[0].split == "holds on Yoochoose; does not hold on Bible"
-    assert judged(3, points).rests_on == ["the reconstructed SimEHAUSM"]
+    assert (found.verdict, found.caveats) == ("holds", Caveats())
+    assert found.scope == "Sign, Syn160K, Kosarak10K and Leviathan"
+    assert str(*found.beside) == "holds on Yoochoose; does not hold on Bible"
 
 
 def test_the_repaired_miner_is_never_passed_off_as_the_printed_one(study, folder, no_small_cases):
     points = where({"miner": REPAIRED}, miner=PG)(world(programs=False))
     results = Results(study, in_rounds(points))
-    judgements = {j.number: j for j in judge_all(results, NO_AUDIT)}
-    assert {n for n, j in judgements.items() if j.carries == "to the paper"} == {7, 15}
-    assert (judgements[9].verdict, judgements[9].carries) == (
-        "holds",
-        "to the repaired algorithm only",
-    )
+    judgements = {j.claim.number: j for j in judge_all(results, NO_AUDIT)}
+    assert numbers(claim_groups(list(judgements.values()))[0]) == {7, 15}
+    assert (judgements[9].verdict, judgements[9].caveats) == ("holds", Caveats(repaired=True))
     assert judgements[9].evidence.startswith("Sign: candidates, Advance, repaired / TRSAU")
     found = section(results, folder)
-    assert "This study runs the repaired HAUSP-PG" in found.html
+    assert "This study runs the repaired HAUSP-PG" in found.opening
     assert all("Not the paper's algorithm" in each.remarks for each in found.captions.values())
 
 
 def test_the_repaired_miner_beside_the_printed_one_changes_nothing(judged):
     printed = [point for point in world() if point["miner"] == PG]
     found = judged(9, world() + where({"miner": REPAIRED, "candidates": 9})(printed))
-    assert (found.verdict, found.carries) == ("holds", "to the paper")
+    assert (found.verdict, found.caveats) == ("holds", Caveats())
 
 
-def test_a_caption_says_what_the_paper_and_we_found_and_whose_thresholds(
-    study, folder, no_small_cases
-):
-    points = time(0.5, **BIBLE)(world(programs=False))
-    points = where({"provenance": "stand-in", "seconds": 7}, dataset="Yoochoose", miner=(*COSTS,))(
-        points
-    )
-    captions = section(Results(study, in_rounds(points, noise=0)), folder).captions
+def test_a_caption_names_its_claims_and_says_whose_thresholds(study, folder, no_small_cases):
+    found = section(Results(study, in_rounds(world(programs=False))), folder)
+    captions = found.captions
     assert [each.heading for each in captions.values()] == [f"Figure {n}" for n in range(6, 14)]
-    runtime = captions["fig06_runtime"].remarks
-    assert runtime["We found"] == (
-        "On real data (Sign, Bible, Syn160K, Kosarak10K, Leviathan), HAUSP-PG has 0.167 to 0.333 "
-        "times the time of SimEHAUSM and 0.100 to 0.200 times the time of HUSP-SP."
-    )
-    assert runtime["Verdicts"] == (
-        "Claim 1 holds; claim 2 does not hold (carries to our engine only); claim 3 holds."
-    )
+    assert captions[found.lead_figure].remarks["Tests claims"] == "1, 2 and 3."
     whose = [captions[name].remarks["Thresholds"] for name in list(captions)[-3:]]
     assert [text.split(".")[0] for text in whose] == [
         "Ours",
@@ -297,19 +375,16 @@ def test_a_caption_says_what_the_paper_and_we_found_and_whose_thresholds(
 def test_growth_is_judged_on_the_real_sizes_if_there_are_enough(judged):
     without_10k = where({"provenance": "stand-in", "seconds": 0.01}, dataset="Syn10K")
     assert judged(11, without_10k(world())).verdict == "holds"
-    assert judged(11, without_10k(world())).carries == "to our engine only"
+    assert judged(11, without_10k(world())).caveats == Caveats(our_engine=True)
     only_10k = where({"provenance": "stand-in"}, dataset=("Syn80K", "Syn160K", "Syn400K"))
-    assert judged(11, only_10k(world())).carries == "to our engine on stand-ins only"
+    assert judged(11, only_10k(world())).caveats == Caveats(our_engine=True, stand_ins=True)
 
 
 @pytest.mark.parametrize(
     ("change", "expected"),
     [
-        (as_is, "also holds on real files (Sign), which carries to the paper"),
-        (
-            time(9, miner=TRSAU),
-            "instead does not hold on real files (Sign), which carries to the paper",
-        ),
+        (as_is, "also holds, judged on Sign"),
+        (time(9, miner=TRSAU), "instead does not hold, judged on Sign"),
         (where({"xi": 9}), "not measured"),
     ],
 )
@@ -325,6 +400,7 @@ def test_noise_or_a_single_repeat_decides_no_timing(judged, repeats, noise):
     found = [judged(n, world(), repeats=repeats, noise=noise) for n in (2, 3, 7, 8, 11, 9)]
     assert [j.verdict for j in found] == ["inconclusive"] * 5 + ["holds"]
     assert all(j.evidence for j in found)
+    assert {j.outcome for j in found[:4]} == {"not judged" if repeats == 1 else "too close"}
     assert ("too few repeats" in found[0].evidence) == (repeats == 1)
 
 
@@ -442,7 +518,7 @@ def test_the_audit_is_kept_while_the_answers_are_the_same(study, audited, folder
     found = load_or_audit(Results(study, audited, at_hand), folder)
     assert [case.first for case in found.measured] == [(), ("⟨1⟩⟨2⟩, utility 8",)]
     html = section(Results(study, audited, at_hand), folder).appendix
-    assert "Only single items pass</strong> on Bible (real) at 1 of 1 thresholds." in html
+    assert "Only single items pass</strong> on Bible at every threshold." in html
     data_file("Sign").unlink()
     slower = [r.but(seconds=9) for r in audited]
     assert load_or_audit(Results(study, slower, at_hand), folder) == found
@@ -482,8 +558,9 @@ def test_the_reference_run_gets_its_section(study, folder, small_once):
         *("At much lower thresholds", "Only single items pass"),
     ]
     carrying = [row for row in claims.rows if row[-1] == "to the paper"]
-    assert f"For {len(carrying)} of the paper&#39;s 19" in found.html
+    assert f"{len(carrying)} claims could be tested fairly" in found.opening
     assert not any(
-        "stand-in" in row[4] or int(row[0]) in ON_MEMORY | ON_OVERHEAD for row in carrying
+        "stand-in" in row[4] or int(row[0]) in ON_MEMORY | ON_OVERHEAD | ON_SIMEHAUSM
+        for row in carrying
     )
     assert found.tables["amub"].rows

@@ -6,7 +6,14 @@ from pathlib import Path
 import pytest
 import yaml
 
-from hausp_bench.paper.experiments import DESIGNS, REPAIRED, repeats_the_paper
+from hausp_bench.paper.experiments import (
+    BASELINES,
+    DESIGNS,
+    PG,
+    REPAIRED,
+    authors_program,
+    repeats_the_paper,
+)
 from hausp_bench.study.load import load_study
 from samples import ROOT
 
@@ -43,7 +50,9 @@ def test_quick_has_the_papers_experiments_and_the_users_own(config):
 
 
 def test_the_authors_programs_as_the_docs_add_them(folder):
-    [example] = re.findall(r"(?s)```yaml\n(.*?)```", (ROOT / "docs/verdicts.md").read_text("utf-8"))
-    study = loaded(yaml.safe_load(example))
-    assert repeats_the_paper(study)
-    assert [miner.measure for miner in study.miners.values()] == ["average", "total"]
+    page = (ROOT / "docs/add-a-miner.md").read_text("utf-8")
+    [example] = [each for each in re.findall(r"(?s)```yaml\n(.*?)```", page) if "authors-" in each]
+    miners = yaml.safe_load(example)["miners"]
+    assert list(miners) == [authors_program(PG)]
+    baselines = {"datasets": ["Sign"], "miners": [*BASELINES.miners, *miners]}
+    assert repeats_the_paper(loaded({"miners": miners, "experiments": {"baselines": baselines}}))

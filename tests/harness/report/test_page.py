@@ -178,6 +178,17 @@ def test_a_section_leads_and_the_figures_that_exist_have_captions():
     assert rows("extra") == [{"a": "1"}]
 
 
+def test_a_sections_opening_and_lead_figure_come_before_all_else():
+    results = results_of(THREE_MINERS, {"figures": {"f": ["seconds"], "g": ["patterns"]}})
+    for name in "fg":
+        Path(f"{name}.png").write_bytes(b"png")
+    captions = {"f": Caption("Figure 1", {}), "g": Caption("Figure 2", {})}
+    write_report(results, HERE, [Section("More", "Grid", {}, captions, "", "Opening", "g")])
+    order = ["Opening", "Figure 2.", "More Grid", "Figure 1."]
+    assert sorted(order, key=page().index) == order
+    assert page().count("Figure 2.") == 1
+
+
 def test_a_rare_doubt_is_a_footnote():
     points = [{"xi": n / 100, "precision": 0.9} for n in range(1, 31)]
     points[0] |= {"disturbed": True, "precision": 0.0001}

@@ -134,6 +134,15 @@ class Audit(Model):
     #: Where no pattern has two items or more. None if the datasets were not at hand.
     single_items: tuple[Threshold, ...] | None = None
 
+    @property
+    def losing(self) -> list[Losses]:
+        return [case for case in (*self.small, *self.measured) if case.lost]
+
+    @property
+    def on_the_datasets(self) -> str:
+        affected = sum(case.lost > 0 for case in self.measured) or "none"
+        return f"on the datasets, patterns are lost at {affected} of {len(self.measured)} points"
+
 
 class _Answered(NamedTuple):
     """A question about a threshold alone, with an exact miner's answer."""

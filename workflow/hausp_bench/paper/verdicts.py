@@ -1,77 +1,108 @@
-"""Applies each claim's rule, and says what the run showed and how far that carries."""
+"""Applies each claim's rule, and says what the run showed and what that result rests on."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
-from hausp_bench.analysis.grid import data_kind
 from hausp_bench.analysis.results import Results
 from hausp_bench.paper.audit import Audit
-from hausp_bench.paper.claims import (
-    CLAIMS,
-    Claim,
+from hausp_bench.paper.claims import CLAIMS, THEOREMS, Claim, Statement
+from hausp_bench.paper.contrasts import (
     Contrast,
     Decision,
+    Evidence,
     Needs,
     curves_by_dataset,
-    decided,
 )
 from hausp_bench.paper.experiments import LOW, REPAIRED, SIM
+from hausp_bench.paper.wording import Phrase, listed
 from hausp_bench.stats.estimates import CONFIDENCE
 from hausp_bench.stats.samples import Sample
+from hausp_bench.study.runs import Status
 
 NOT_MEASURED = "not measured"
-#: The number of the claim that the audit decides.
-THEOREMS = 15
 
 
-class Reach(NamedTuple):
-    """What keeps a result from carrying to the paper. Those that carry further sort first."""
+class Outcome(StrEnum):
+    """A decision as a reader is told it, with the two ways of being left open apart."""
+
+    HOLDS = "holds"
+    FAILS = "does not hold"
+    TOO_CLOSE = "too close"
+    NOT_JUDGED = "not judged"
+
+
+class Caveats(NamedTuple):
+    """What keeps a result from being a test of the paper. Milder ones sort first."""
 
     repaired: bool = False
     stand_ins: bool = False
     our_engine: bool = False
+    reconstruction: bool = False
 
     @classmethod
-    def of(cls, contrasts: Sequence[Contrast]) -> Reach:
-        """Together they carry no further than any one of them."""
+    def of(cls, contrasts: Sequence[Contrast]) -> Caveats:
         samples = [sample for contrast in contrasts for sample in contrast.samples]
         return cls(
             repaired=any(sample.point.miner == REPAIRED for sample in samples),
             stand_ins=any(sample.stand_in for sample in samples),
             our_engine=any(contrast.on_our_engine for contrast in contrasts),
+            reconstruction=any(sample.point.miner == SIM for sample in samples),
         )
 
-    def __str__(self) -> str:
-        limits = {
-            "the repaired algorithm": self.repaired,
+    @property
+    def names(self) -> list[str]:
+        every = {
+            "substitute data": self.stand_ins,
             "our engine": self.our_engine,
-            "stand-ins": self.stand_ins,
+            "the repaired HAUSP-PG": self.repaired,
+            "the reconstructed SimEHAUSM": self.reconstruction,
         }
-        only = " on ".join(words for words, applies in limits.items() if applies)
-        return f"to {only} only" if only else "to the paper"
+        return [name for name, applies in every.items() if applies]
 
 
 class Finding(NamedTuple):
+    """One contrast, as it was read."""
+
+    #: Empty if it was made across datasets.
     dataset: str
     subject: str
-    numbers: str
-    decision: Decision
+    evidence: Evidence
+    phrase: Phrase | None = None
+
+    @property
+    def decision(self) -> Decision:
+        return self.evidence.decision
+
+    @property
+    def outcome(self) -> Outcome:
+        return _outcome(self.decision, [self])
 
     def __str__(self) -> str:
-        return f"{self.subject}: {self.numbers}"
+        return ": ".join(filter(None, [self.dataset, self.subject, self.evidence.numbers]))
+
+
+def _outcome(decision: Decision, findings: Iterable[Finding]) -> Outcome:
+    if decision != Decision.OPEN:
+        return Outcome(decision.value)
+    close = any(f.decision == Decision.OPEN and not f.evidence.obstacle for f in findings)
+    return Outcome.TOO_CLOSE if close else Outcome.NOT_JUDGED
 
 
 class Ruling(NamedTuple):
-    """What a claim's rule gives on the datasets whose results carry equally far."""
+    """What a claim's rule gives on the datasets whose results have the same caveats."""
 
-    reach: Reach
-    decision: Decision
+    needs: Needs
     findings: Sequence[Finding]
     contrasts: Sequence[Contrast] = ()
+
+    @property
+    def caveats(self) -> Caveats:
+        return Caveats.of(self.contrasts)
 
     @property
     def samples(self) -> list[Sample]:
@@ -81,128 +112,153 @@ class Ruling(NamedTuple):
     def datasets(self) -> list[str]:
         return list(dict.fromkeys(sample.point.dataset for sample in self.samples))
 
+    def _on(self, dataset: str) -> list[Finding]:
+        return [finding for finding in self.findings if finding.dataset == dataset]
+
     @property
-    def where(self) -> str:
-        """Such as `real files (Sign) and generated stand-ins (Bible, Yoochoose)`."""
-        kinds = {
-            s.point.dataset: f"{data_kind(s)}s" if s.stand_in else "real files"
-            for s in self.samples
-        }
-        return " and ".join(
-            f"{kind} ({', '.join(name for name in kinds if kinds[name] == kind)})"
-            for kind in dict.fromkeys(kinds.values())
-        )
+    def _decisions(self) -> dict[str, Decision]:
+        """By dataset. Where most datasets must agree, each must do so in all its comparisons."""
+        needs = Needs.ALL if self.needs == Needs.MOST else self.needs
+        names = dict.fromkeys(finding.dataset for finding in self.findings)
+        return {name: needs.together(f.decision for f in self._on(name)) for name in names}
+
+    @property
+    def decision(self) -> Decision:
+        return self.needs.together(self._decisions.values())
+
+    @property
+    def outcome(self) -> Outcome:
+        return _outcome(self.decision, self.deciding)
+
+    @property
+    def by_dataset(self) -> dict[str, Outcome]:
+        return {name: _outcome(each, self._on(name)) for name, each in self._decisions.items()}
 
     @property
     def deciding(self) -> list[Finding]:
-        """The findings that decided it, or left it open; first those on datasets that agree."""
-        each = _by_dataset(self.findings)
-        alike = [finding for finding in self.findings if finding.decision == self.decision]
-        return sorted(alike, key=lambda finding: each.get(finding.dataset) != self.decision)
+        """The findings that gave the decision, on the datasets that came out the same way."""
+        decision, each = self.decision, self._decisions
+        return [f for f in self.findings if decision == f.decision == each[f.dataset]]
 
     @property
-    def split(self) -> str:
-        """Such as `holds on Sign; does not hold on Bible`. Empty if the datasets agree."""
-        each = _by_dataset(self.findings)
-        parts = [
-            f"{decision} on {', '.join(names)}"
-            for decision in Decision
-            if (names := [name for name in each if each[name] == decision])
+    def in_words(self) -> str:
+        """Such as `on Sign, HAUSP-PG is 2.0 times as fast as SimEHAUSM`."""
+        if self.outcome == Outcome.NOT_JUDGED:
+            return "; ".join(dict.fromkeys(f.evidence.obstacle for f in self.deciding))
+        values: dict[Phrase, list[float]] = {}
+        for finding in self.deciding:
+            if finding.phrase:
+                values.setdefault(finding.phrase, []).extend(finding.evidence.values)
+        told = [phrase.filled(own) for phrase, own in values.items()]
+        told += [
+            f"{f.subject}: {f.evidence.numbers}"
+            for f in self.deciding
+            if not f.phrase and f.decision == Decision.FAILS
         ]
-        return "; ".join(parts) if len(parts) > 1 else ""
+        text = "; ".join(filter(None, told))
+        if any(sample.failure == Status.TIMEOUT for sample in self.samples):
+            text += " (a run that timed out counts as taking its limit)"
+        where = listed(dict.fromkeys(f.dataset for f in self.deciding))
+        return f"on {where}, {text}" if where and text else text
 
     def __str__(self) -> str:
-        return f"{self.decision} on {self.where}, which carries {self.reach}"
-
-
-def _by_dataset(findings: Sequence[Finding]) -> dict[str, Decision]:
-    return {
-        name: Needs.ALL.together(f.decision for f in findings if f.dataset == name)
-        for name in dict.fromkeys(finding.dataset for finding in findings)
-        if name
-    }
+        """Such as `holds on Sign; too close on Bible`."""
+        each = self.by_dataset
+        return "; ".join(
+            f"{outcome} on {listed(names) or listed(self.datasets) or 'small databases'}"
+            for outcome in Outcome
+            if (names := [name for name in each if each[name] == outcome])
+        )
 
 
 def _finding(contrast: Contrast, needs: Needs, tries: int) -> Finding:
     """Where a few intervals among many could decide, they share the risk of error (Bonferroni)."""
-    numbers, decision = contrast.read(CONFIDENCE)
-    if contrast.intervals and tries > 1 and needs.is_swayed_by(decision):
+    evidence = contrast.read(CONFIDENCE)
+    if contrast.intervals and tries > 1 and needs.is_swayed_by(evidence.decision):
         confidence = 1 - (1 - CONFIDENCE) / tries
-        numbers, decision = contrast.read(confidence)
-        numbers += f" ({100 * confidence:.4g}% confidence)"
-    return Finding(contrast.dataset, contrast.subject, numbers, decision)
+        evidence = contrast.read(confidence)
+        numbers = f"{evidence.numbers} ({100 * confidence:.4g}% confidence)"
+        evidence = evidence._replace(numbers=numbers)
+    return Finding(contrast.dataset, contrast.subject, evidence, contrast.phrase)
 
 
-def _ruling(reach: Reach, contrasts: Sequence[Contrast], needs: Needs) -> Ruling:
+def _ruling(contrasts: Sequence[Contrast], needs: Needs) -> Ruling:
     tries = sum(contrast.intervals for contrast in contrasts)
-    findings = [_finding(contrast, needs, tries) for contrast in contrasts]
-    if needs == Needs.MOST:
-        decision = needs.together(_by_dataset(findings).values())
-    else:
-        decision = needs.together(finding.decision for finding in findings)
-    return Ruling(reach, decision, findings, contrasts)
+    return Ruling(needs, [_finding(contrast, needs, tries) for contrast in contrasts], contrasts)
 
 
 def rulings(claim: Claim, samples: Iterable[Sample]) -> list[Ruling]:
-    """The one that carries furthest comes first. A dataset's comparisons stay together."""
+    """The one with the mildest caveats comes first. A dataset's comparisons stay together."""
     by_dataset: dict[str, list[Contrast]] = {}
     for contrast in claim.rule(list(curves_by_dataset(samples, claim.design))):
         if contrast.samples:
             by_dataset.setdefault(contrast.dataset, []).append(contrast)
-    by_reach: dict[Reach, list[Contrast]] = {}
+    alike: dict[Caveats, list[Contrast]] = {}
     for contrasts in by_dataset.values():
-        by_reach.setdefault(Reach.of(contrasts), []).extend(contrasts)
-    return [_ruling(reach, by_reach[reach], claim.needs) for reach in sorted(by_reach)]
+        # The reconstruction bears on how a claim is counted, not on which datasets decide it.
+        caveats = Caveats.of(contrasts)._replace(reconstruction=False)
+        alike.setdefault(caveats, []).extend(contrasts)
+    return [_ruling(alike[caveats], claim.needs) for caveats in sorted(alike)]
+
+
+class SingleItems(NamedTuple):
+    """The thresholds that are so high that no pattern of two items passes."""
+
+    #: Such as `Syn160K at 4 of 6 thresholds`. Empty if there are none.
+    where: str = ""
+    everywhere: bool = False
+
+
+def single_items(samples: Iterable[Sample], audit: Audit) -> SingleItems:
+    short = {(point.dataset, point.xi) for point in audit.single_items or ()}
+    asked = dict.fromkeys((sample.point.dataset, sample.point.xi) for sample in samples)
+    every = Counter(dataset for dataset, _ in asked)
+    some = Counter(dataset for dataset, xi in asked if (dataset, xi) in short)
+    whole = [name for name in some if some[name] == every[name]]
+    parts = [f"{listed(whole)} at every threshold"] if whole else []
+    parts += [f"{d} at {n} of {every[d]} thresholds" for d, n in some.items() if d not in whole]
+    return SingleItems(", and on ".join(parts), everywhere=bool(some) and some == every)
 
 
 class Judgement(NamedTuple):
-    number: int
-    text: str
-    figure: str
-    rule: str
-    #: The one that carries furthest, and so gives the verdict. None if nothing was measured.
+    claim: Statement
+    #: The one with the mildest caveats, which gives the verdict. None if nothing was measured.
     ruling: Ruling | None
-    #: What it was reached on.
+    #: What the verdict was reached on.
     scope: str
-    #: Those that carry less far, and are no part of the verdict.
+    #: The other datasets' rulings, which are no part of the verdict.
     beside: Sequence[Ruling] = ()
     #: What the same rule gives at much lower thresholds. None if the paper gives the thresholds.
     lower: Sequence[Ruling] | None = None
-    #: Where the thresholds are so high that no pattern of two items passes.
-    single_items: str = ""
+    single_items: SingleItems = SingleItems()
+
+    @property
+    def rulings(self) -> list[Ruling]:
+        return [self.ruling, *self.beside] if self.ruling else []
 
     @property
     def verdict(self) -> str:
         return self.ruling.decision if self.ruling else NOT_MEASURED
 
     @property
-    def carries(self) -> str:
-        return str(self.ruling.reach) if self.ruling else ""
+    def outcome(self) -> Outcome:
+        return self.ruling.outcome if self.ruling else Outcome.NOT_JUDGED
+
+    @property
+    def caveats(self) -> Caveats:
+        return self.ruling.caveats if self.ruling else Caveats()
 
     @property
     def evidence(self) -> str:
         return " | ".join(map(str, self.ruling.deciding)) if self.ruling else ""
 
     @property
-    def uses_simehausm(self) -> bool:
-        return bool(self.ruling and any(s.point.miner == SIM for s in self.ruling.samples))
-
-    @property
-    def rests_on(self) -> list[str]:
-        reach = self.ruling.reach if self.ruling else Reach()
-        caveats = {
-            "stand-in data": reach.stand_ins,
-            "our engine": reach.our_engine,
-            "the repaired HAUSP-PG": reach.repaired,
-            "the reconstructed SimEHAUSM": self.uses_simehausm,
-        }
-        return [caveat for caveat, applies in caveats.items() if applies]
-
-    @property
     def at_lower(self) -> str:
         if not self.lower:
             return "" if self.lower is None else NOT_MEASURED
-        return f"{'also' if self.lower[0].decision == self.verdict else 'instead'} {self.lower[0]}"
+        first = self.lower[0]
+        also = "also" if first.decision == self.verdict else "instead"
+        return f"{also} {first.outcome}, judged on {listed(first.datasets)}"
 
 
 def _much_lower(results: Results, usual: Sequence[Sample]) -> list[Sample]:
@@ -218,28 +274,13 @@ def _much_lower(results: Results, usual: Sequence[Sample]) -> list[Sample]:
     ]
 
 
-def single_items(samples: Iterable[Sample], audit: Audit) -> str:
-    """Such as `Syn160K (real) at 4 of 6 thresholds`."""
-    short = {(point.dataset, point.xi) for point in audit.single_items or ()}
-    asked = dict.fromkeys((s.point.dataset, s.point.xi, data_kind(s)) for s in samples)
-    every = Counter((dataset, kind) for dataset, _, kind in asked)
-    some = Counter((dataset, kind) for dataset, xi, kind in asked if (dataset, xi) in short)
-    return ", ".join(
-        f"{dataset} ({kind}) at {n} of {every[dataset, kind]} thresholds"
-        for (dataset, kind), n in some.items()
-    )
-
-
 def judge(claim: Claim, results: Results, audit: Audit) -> Judgement:
     usual = results.of_experiment(claim.design.name)
-    found, scope = rulings(claim, usual), NOT_MEASURED
-    if found:
-        names = found[0].datasets
-        scope = f"{len(names)} of {len(claim.design.datasets)} datasets ({', '.join(names)})"
+    found = rulings(claim, usual)
     return Judgement(
-        *(claim.number, claim.text, claim.figure, claim.wording),
+        claim.statement,
         ruling=found[0] if found else None,
-        scope=scope,
+        scope=listed(found[0].datasets) if found else NOT_MEASURED,
         beside=found[1:],
         lower=None if claim.design.thresholds else rulings(claim, _much_lower(results, usual)),
         single_items=single_items((s for ruling in found for s in ruling.samples), audit),
@@ -247,56 +288,20 @@ def judge(claim: Claim, results: Results, audit: Audit) -> Judgement:
 
 
 def judge_theorems(audit: Audit) -> Judgement:
-    """A counterexample is one on any data, so stand-ins count here. No run can prove a theorem."""
+    """A counterexample is one on any data, so stand-ins count here."""
     findings = [
         Finding(
-            "", c.subject, f"{c.lost:,} of {c.patterns:,} patterns lost", decided(False, c.lost > 0)
+            "",
+            case.subject,
+            Evidence(f"{case.lost:,} of {case.patterns:,} patterns lost", Decision.FAILS),
         )
-        for c in (*audit.small, *(case for case in audit.measured if case.lost))
+        for case in audit.losing
     ]
-    refuted = any(finding.decision == Decision.FAILS for finding in findings)
-    losing = sum(case.lost > 0 for case in audit.measured)
-    return Judgement(
-        *(THEOREMS, "The pruning loses no pattern", "theorems"),
-        rule="The formulas as printed find every pattern that an exact miner finds. One lost "
-        "pattern, on any database, refutes it.",
-        ruling=Ruling(Reach(), decided(False, refuted), findings),
-        scope=f"small databases; on the datasets, patterns are lost at {losing} of "
-        f"{len(audit.measured)} points",
-    )
+    unproved = Evidence("none lost", Decision.OPEN, obstacle="no run can prove a theorem")
+    ruling = Ruling(Needs.ALL, findings or [Finding("", "patterns", unproved)])
+    return Judgement(THEOREMS, ruling, f"small databases; {audit.on_the_datasets}")
 
 
 def judge_all(results: Results, audit: Audit) -> list[Judgement]:
     every = [*(judge(claim, results, audit) for claim in CLAIMS.values()), judge_theorems(audit)]
-    return sorted(every, key=lambda judgement: judgement.number)
-
-
-def _tally(judgements: Iterable[Judgement]) -> str:
-    """Such as `4 hold, 1 does not hold`."""
-    seen = Counter(judgement.verdict for judgement in judgements)
-    singular = {Decision.OPEN: "is inconclusive"}
-    plural = {
-        Decision.HOLDS: "hold",
-        Decision.FAILS: "do not hold",
-        Decision.OPEN: "are inconclusive",
-    }
-    return ", ".join(
-        f"{n} {singular.get(decision, decision) if n == 1 else plural[decision]}"
-        for decision in Decision
-        if (n := seen[decision])
-    )
-
-
-def headline(judgements: Sequence[Judgement]) -> str:
-    """Counts what carries to the paper apart from the rest."""
-    far = [j for j in judgements if j.ruling and j.ruling.reach == Reach()]
-    near = [j for j in judgements if j.ruling and j.ruling.reach != Reach()]
-    text = (
-        f"For {len(far)} of the paper's {len(judgements)} claims, this run's result carries to "
-        f"the paper: {_tally(far)}."
-    )
-    if near:
-        text += f" For {len(near)} more it carries less far: {_tally(near)}."
-    if rest := len(judgements) - len(far) - len(near):
-        text += f" It did not measure {rest}."
-    return text
+    return sorted(every, key=lambda judgement: judgement.claim.number)

@@ -208,6 +208,10 @@ class Section(NamedTuple):
     captions: Mapping[str, Caption]
     #: Comes after the figures.
     appendix: str
+    #: Trusted HTML that opens the page.
+    opening: str = ""
+    #: The name of the figure that follows the opening, and is not shown again.
+    lead_figure: str = ""
 
 
 def _tables(results: Results, every: Sequence[Grid]) -> dict[str, Table]:
