@@ -1,6 +1,7 @@
 """Each claim's rule, on made-up tables in which it comes out every way; and the audit."""
 
 import json
+import re
 import sys
 from itertools import product
 from pathlib import Path
@@ -370,6 +371,21 @@ def test_a_caption_names_its_claims_and_says_whose_thresholds(study, folder, no_
         "The paper's",
         "Ours, and not all within the paper's",
     ]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda points: [],
+        lambda points: [point for point in points if point["dataset"] == "Sign"],
+        out_of_memory(),
+        where({"status": "timeout"}, miner=SIM),
+    ],
+)
+def test_a_study_with_few_results_still_gets_the_whole_grid(study, folder, no_small_cases, change):
+    found = section(Results(study, in_rounds(change(world()))), folder)
+    assert found.html.count('<details class="claim"') == 19
+    assert not re.search(r"\b(nan|inf|None)\b|<strong>\.", found.opening + found.html)
 
 
 def test_growth_is_judged_on_the_real_sizes_if_there_are_enough(judged):

@@ -112,6 +112,12 @@ def _carries(judgement: Judgement) -> str:
     return "to the paper" if judgement.ruling else ""
 
 
+def _beside(judgement: Judgement) -> str:
+    return " | ".join(
+        f"{each} (rests on {listed(each.caveats.names)})" for each in judgement.beside
+    )
+
+
 def claims_table(judgements: Sequence[Judgement]) -> Table:
     header = [
         *("No.", "Claim", "Figure", "Verdict", "Rests on", "Scope", "Evidence", "Beside it"),
@@ -120,7 +126,7 @@ def claims_table(judgements: Sequence[Judgement]) -> Table:
     rows = [
         [
             *(str(j.claim.number), j.claim.text, j.claim.figure or "theorems", j.verdict),
-            *(_rests_on(j), j.scope, j.evidence, "; ".join(map(str, j.beside))),
+            *(_rests_on(j), j.scope, j.evidence, _beside(j)),
             *(j.at_lower, j.single_items.where, _carries(j)),
         ]
         for j in judgements
