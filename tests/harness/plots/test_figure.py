@@ -68,7 +68,7 @@ def test_panels_come_in_the_experiments_order_and_name_their_stand_ins(drawn):
     points = [p | {"provenance": "stand-in", "source": kinds[p["dataset"]]} for p in TWO_DATASETS]
     figure = drawn([*points, {"dataset": "C", "miner": "mine"}], {"datasets": ["B", "A", "C"]})
     assert titles(figure) == ["(a) B (substitute data)", "(b) A (substitute data)", "(c) C"]
-    assert "made-up data for A; a related real file for B." in notes(figure)
+    assert "made up for A; made from a related file for B." in notes(figure)
     assert legend(figure) == [MINERS["hausp-pg"].label, AWKWARD]
 
 
@@ -442,6 +442,7 @@ def test_machines_are_neighbouring_panels_on_one_scale(drawn):
     ]
     assert [curves(axes)["Surplus"] for axes in figure.axes] == [[[1, 1]], [[1, 4]]] * 2
     assert rows_of(figure) == [2, 2] and figure.axes[0].get_ylim() == figure.axes[1].get_ylim()
+    assert rows_of(drawn(points[:2] + points[3:])) == [1, 2]
 
 
 @pytest.mark.parametrize("x", ["dataset", "size"])

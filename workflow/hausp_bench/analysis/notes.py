@@ -13,8 +13,8 @@ from hausp_bench.study.metrics import INSTRUCTIONS, PEAK_MIB, SECONDS, Metric
 from hausp_bench.study.runs import Clock
 
 #: Marks a time, in figures and tables alike.
-DISTURBED, DISTURBED_MEANS = "!", "Other load on the machine slowed some of its runs."
-_STAND_INS = {"generated": "made-up data", "relative": "a related real file"}
+DISTURBED, DISTURBED_MEANS = "!", "Other load on the machine slowed some runs of the point."
+_STAND_INS = {"generated": "made up", "relative": "made from a related file"}
 
 
 def sources(study: Study, *metrics: str) -> set[Metric]:
@@ -88,7 +88,8 @@ def _on_metrics(grid: Grid, metrics: Sequence[str]) -> Iterator[str]:
 def _on_problems(variants: Sequence[MinerVariant]) -> Iterator[str]:
     if {sample.first.measure for sample in _samples(variants)} >= {"total", "average"}:
         total = _labels(variants, lambda sample: sample.first.measure == "total")
-        yield f"{total} solves another problem: it mines by total utility, not by average."
+        solve = "solve" if "; " in total else "solves"
+        yield f"{total} {solve} another problem: mining by total utility, not by average."
 
 
 def _on_code(variants: Sequence[MinerVariant]) -> Iterator[str]:
@@ -120,11 +121,11 @@ def _on_stand_ins(samples: Sequence[Sample]) -> Iterator[str]:
         if (names := dict.fromkeys(s.point.dataset for s in samples if stand_in_kind(s) == kind))
     ]
     if kinds:
-        yield f"Substitute data stands in for files that could not be had: {'; '.join(kinds)}."
+        yield f"Substitute data stands in for the real file. It is {'; '.join(kinds)}."
 
 
-def notes(grid: Grid, metrics: Sequence[str], bars: str) -> Iterator[str]:
-    """`bars` is the word for its intervals, such as `Whiskers`."""
+def notes(grid: Grid, metrics: Sequence[str], bars: str, hatched: bool = False) -> Iterator[str]:
+    """`bars` is the word for its intervals. A figure may have `hatched` where cores are too few."""
     variants = grid.reporting(*metrics)
     samples = _samples(variants)
     noisy = [s for s in samples if any(is_noisy(grid.study, s, metric) for metric in metrics)]
@@ -133,7 +134,7 @@ def notes(grid: Grid, metrics: Sequence[str], bars: str) -> Iterator[str]:
     yield from _on_problems(variants)
     yield from _on_code(variants)
     if crowded := [sample for sample in samples if sample.point.threads > fewest_cores([sample])]:
-        cores = fewest_cores(crowded)
-        yield f"Some points have more threads than the machine has cores ({cores:g})."
+        where = "Hatched:" if hatched else "Some points have"
+        yield f"{where} more threads than the machine has cores ({fewest_cores(crowded):g})."
     yield from _on_single_items(samples)
     yield from _on_stand_ins(samples)

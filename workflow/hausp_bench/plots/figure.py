@@ -101,13 +101,11 @@ def _notes(panels: Sequence[Panel], frame: Frame) -> Iterator[str]:
         yield f"Filled marks in the grey band did not finish: {', '.join(why)}."
     if any(dot.disturbed and not dot.sample.failure for dot in dots):
         yield f"{DISTURBED}\N{NO-BREAK SPACE}{DISTURBED_MEANS}"
-    if any(cores_below_threads(panel, frame) for panel in panels):
-        yield "Hatched: too few cores."
-    bars = "Values"
-    if any(dot.y.low < dot.y.high for dot in dots):
-        bars = "Whiskers" if frame.bars else "Bars"
-        yield f"{bars} are 95% intervals."
-    yield from notes(frame.grid, list(dict.fromkeys(panel.metric for panel in panels)), bars)
+    if has_bars := any(dot.y.low < dot.y.high for dot in dots):
+        yield "Whiskers are 95% intervals." if frame.bars else "Bars are 95% intervals."
+    metrics = list(dict.fromkeys(panel.metric for panel in panels))
+    hatched = any(cores_below_threads(panel, frame) for panel in panels)
+    yield from notes(frame.grid, metrics, "They" if has_bars else "Values", hatched)
 
 
 def _legend(panels: Sequence[Panel], frame: Frame) -> list[Artist]:
@@ -137,6 +135,22 @@ def _columns(panels: Sequence[Panel], style: Style) -> int:
     return full[0] if full else 1 if count <= 3 else max(1, int(min(3, fit)))
 
 
+def _places(panels: Sequence[Panel], columns: int) -> list[tuple[int, int]]:
+    """Each panel's row, and its start in half columns, which let a short row be centred."""
+    rows: list[list[Panel]] = [[]]
+    for panel in panels:
+        # One dataset's machines stay in one row, if a row can hold them.
+        together = len(panel.alike) if panel is panel.alike[0] else 1
+        if rows[-1] and len(rows[-1]) + together > columns:
+            rows.append([])
+        rows[-1].append(panel)
+    return [
+        (row, columns - len(own) + 2 * column)
+        for row, own in enumerate(rows)
+        for column in range(len(own))
+    ]
+
+
 def _frame(grid: Grid, panels: Sequence[Panel], width: float, columns: int) -> Frame:
     """`width` is the figure's."""
     style = grid.study.style
@@ -153,7 +167,10 @@ def _frame(grid: Grid, panels: Sequence[Panel], width: float, columns: int) -> F
 
 
 def _wrapped(text: str, width: float, font: float) -> str:
-    return textwrap.fill(text, max(8, int(width / (0.92 * LETTER * font))), break_on_hyphens=False)
+    """A name stays with its value, as in `ξ = 1%`."""
+    letters, joined = max(8, int(width / (0.92 * LETTER * font))), "\xa0=\xa0"
+    lines = textwrap.fill(text.replace(" = ", joined), letters, break_on_hyphens=False)
+    return lines.replace(joined, " = ")
 
 
 def _title(text: str, frame: Frame) -> str:
@@ -197,7 +214,8 @@ def _add_legend_and_notes(
 def _compose(grid: Grid, panels: Sequence[Panel], name: str) -> Figure:
     style, font = grid.study.style, grid.study.style.font_size
     columns = _columns(panels, style)
-    rows = math.ceil(len(panels) / columns)
+    places = _places(panels, columns)
+    rows = places[-1][0] + 1
     width = 72 * inches(style.width) if style.width else max(1.3, columns) * _USUAL_WIDTH * font
     frame, figure = _frame(grid, panels, width, columns), Figure()
     letters = (ascii_lowercase[n % 26] * (1 + n // 26) for n in range(len(panels)))
@@ -214,14 +232,12 @@ def _compose(grid: Grid, panels: Sequence[Panel], name: str) -> Figure:
             problem = f"style.height: {style.height} leaves {name} no room, so it is taller"
             warnings.warn(problem, HauspWarning, stacklevel=2)
 
-    halves = figure.add_gridspec(rows, 2 * columns)  # Half columns let a short row be centred.
-    for index, (panel, title) in enumerate(zip(panels, titles, strict=True)):
-        row, column = divmod(index, columns)
-        start = 2 * column + max(0, (row + 1) * columns - len(panels))
+    halves = figure.add_gridspec(rows, 2 * columns)
+    for index, (panel, title, (row, start)) in enumerate(zip(panels, titles, places, strict=True)):
         axes = figure.add_subplot(halves[row, start : start + 2])
         axes.set_title(title, loc="left")
         axes.set_xlabel(_wrapped(_x_label(grid), frame.width + 2 * font, font))
-        if not column or panel.metric != panels[index - 1].metric:
+        if not index or row != places[index - 1][0] or panel.metric != panels[index - 1].metric:
             label = grid.study.heading(panel.metric)
             axes.set_ylabel(_wrapped(label, 1.3 * frame.height, font))
         draw_panel(axes, panel, frame)

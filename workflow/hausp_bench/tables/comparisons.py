@@ -317,7 +317,7 @@ def _cells(grid: Grid, setting: Setting, name: str) -> dict[MinerVariant, str]:
 
 def _metric_notes(grid: Grid, metrics: Sequence[str], cells: Sequence[str]) -> Iterator[str]:
     if any(isinstance(cell, Best) for cell in cells):
-        yield "Bold: the least of the miners, leaving out inexact answers."
+        yield "Bold: the least among the miners, leaving out wrong answers."
     if has_margins := any("±" in cell for cell in cells):
         yield MARGINS
     yield from notes(grid, metrics, "Intervals" if has_margins else "Values")
