@@ -6,8 +6,10 @@ import pytest
 
 from hausp_bench.analysis.conditions import ConditionNames, joined_tables
 from hausp_bench.analysis.runs_csv import write_runs
-from hausp_bench.commands.draw import redraw
+from hausp_bench.commands.draw import present, redraw
+from hausp_bench.report.page import Section
 from hausp_bench.stats.samples import samples_of
+from hausp_bench.study.paths import Outputs
 from samples import made_up_runs
 from studies import results_of
 
@@ -48,6 +50,26 @@ def test_one_machine_has_the_newest_sample_of_each_point(folder):
     points = [{"machine": "other"}, {"code": "a", "finished": "2"}, {"code": "b", "finished": "1"}]
     kept = results_of([*points, {"xi": 0.02}]).of_one_machine().samples
     assert [(s.first.machine, s.first.code) for s in kept] == [("one", "a"), ("one", "")]
+
+
+def test_each_machine_keeps_its_own_count_of_instructions():
+    counted = {"instrument": "valgrind", "extracted": {"instructions": 5}}
+    elsewhere = {"machine": "two", "extracted": {"instructions": 9}}
+    runs = made_up_runs([{}, {"machine": "two"}, counted, counted | elsewhere])
+    assert [set(sample.values("instructions")) for sample in samples_of(runs)] == [{5}, {9}]
+
+
+def test_the_papers_section_is_given_one_machine(folder, monkeypatch):
+    given = []
+
+    def section(results, source):
+        given.extend(sample.first.machine for sample in results.samples)
+        return Section("Verdicts", "", {}, {}, "")
+
+    monkeypatch.setattr("hausp_bench.commands.draw.paper_tables", lambda study: ("claims",))
+    monkeypatch.setattr("hausp_bench.paper.section.section", section)
+    present(results_of([{}, {"machine": "two"}]), folder, outputs := Outputs(folder, folder))
+    assert given == ["one"] and "use only the newest runs on one" in outputs.report.read_text()
 
 
 def test_draw_takes_several_tables(folder):

@@ -127,7 +127,7 @@ def test_doubts_are_named():
 
 def test_stand_ins_are_named_with_their_kind():
     text = report([{"provenance": "stand-in", "source": "relative", "origin": "a sample"}])
-    assert "not the real files: A (relative). A: a relative stand-in (a sample)." in text
+    assert "stands in for: A. A: made from a related file (a sample)." in text
 
 
 def test_counts_leave_out_the_referee_and_miners_that_do_not_count():

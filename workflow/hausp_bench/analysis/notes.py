@@ -14,7 +14,7 @@ from hausp_bench.study.runs import Clock
 
 #: Marks a time, in figures and tables alike.
 DISTURBED, DISTURBED_MEANS = "!", "Other load on the machine slowed some runs of the point."
-_STAND_INS = {"generated": "made up", "relative": "made from a related file"}
+STAND_INS = {"generated": "made up", "relative": "made from a related file"}
 
 
 def sources(study: Study, *metrics: str) -> set[Metric]:
@@ -117,7 +117,7 @@ def _on_single_items(samples: Sequence[Sample]) -> Iterator[str]:
 def _on_stand_ins(samples: Sequence[Sample]) -> Iterator[str]:
     kinds = [
         f"{what} for {', '.join(names)}"
-        for kind, what in _STAND_INS.items()
+        for kind, what in STAND_INS.items()
         if (names := dict.fromkeys(s.point.dataset for s in samples if stand_in_kind(s) == kind))
     ]
     if kinds:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from string import ascii_lowercase
 from typing import Any
@@ -254,9 +255,25 @@ def _blank() -> Figure:
     return figure
 
 
+def save_figure(
+    compose: Callable[[], Figure], style: Style, texts: Iterable[str], folder: Path, name: str
+) -> None:
+    """Composes it in the study's style, with fonts that have these texts' letters."""
+    with mpl.rc_context(_RC), warnings.catch_warnings():
+        families = font_families(style.font, " ".join(texts))
+        mpl.rc("font", family=families, size=style.font_size)
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = compose()
+        outline_other_fonts(figure, families)
+        folder.mkdir(parents=True, exist_ok=True)
+        dpi = max(150, 700 / figure.get_figwidth())
+        for ending, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
+            with replacing(folder / f"{name}.{ending}") as file:
+                figure.savefig(file, format=ending, metadata=metadata, dpi=dpi)
+
+
 def draw_figure(results: Results, name: str, folder: Path) -> None:
     """Writes NAME.png and NAME.pdf, for a key of some experiment's `figures`."""
-    style = results.study.style
     [key] = [key for key, each in results.study.experiments.items() if name in each.figures]
     shown = results.study.experiments[key].figures[name]
     grid = Grid(results, key, shown)
@@ -264,14 +281,5 @@ def draw_figure(results: Results, name: str, folder: Path) -> None:
     texts = [variant.label for variant in grid.variants]
     texts += [text for panel in panels for text in (panel.title, *panel.words)]
     texts += [_x_label(grid), *(grid.study.heading(panel.metric) for panel in panels)]
-    with mpl.rc_context(_RC), warnings.catch_warnings():
-        families = font_families(style.font, " ".join(texts))
-        mpl.rc("font", family=families, size=style.font_size)
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = _compose(grid, panels, name) if panels else _blank()
-        outline_other_fonts(figure, families)
-        folder.mkdir(parents=True, exist_ok=True)
-        dpi = max(150, 700 / figure.get_figwidth())
-        for ending, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
-            with replacing(folder / f"{name}.{ending}") as file:
-                figure.savefig(file, format=ending, metadata=metadata, dpi=dpi)
+    compose = partial(_compose, grid, panels, name) if panels else _blank
+    save_figure(compose, results.study.style, texts, folder, name)

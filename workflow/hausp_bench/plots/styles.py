@@ -20,6 +20,7 @@ from matplotlib.text import Text
 from hausp import HauspWarning
 from hausp.internal import suggestion
 from hausp_bench.analysis.grid import Grid, MinerVariant
+from hausp_bench.study.config import Study
 
 
 class Pen(NamedTuple):
@@ -66,15 +67,21 @@ def _unused(choices: Sequence[str], used: set[str]) -> Iterator[str]:
     return chain((each for each in dict.fromkeys(choices) if each not in used), cycle(choices))
 
 
-def pens(grid: Grid) -> dict[MinerVariant, Pen]:
-    """A miner's first variant has the miner's pen. Each other has its own colour and mark."""
-    study = grid.study
+def miner_pens(study: Study) -> dict[str, Pen]:
+    """Of the miners that the experiments list."""
     miners = list(dict.fromkeys(m for each in study.experiments.values() for m in each.miners))
     others = [name for name in dict.fromkeys([*study.miners, *miners]) if name not in _BUILT_IN]
     spare = map(Pen, cycle(_OTHER_COLOURS), cycle(_OTHER_MARKERS))
     usual = _BUILT_IN | dict(zip(others, spare, strict=False))
-    usual |= {name: usual[name]._replace(colour=c) for name, c in study.style.colours.items()}
-    taken = [usual[variant.miner] for variant in grid.variants]
+    greys = dict(zip(miners, cycle(_GREYS)))
+    colours = greys if study.style.greyscale else study.style.colours
+    return {m: usual[m]._replace(colour=colours.get(m, usual[m].colour)) for m in miners}
+
+
+def pens(grid: Grid) -> dict[MinerVariant, Pen]:
+    """A miner's first variant has the miner's pen. Each other has its own colour and mark."""
+    study, usual = grid.study, miner_pens(grid.study)
+    miners, taken = list(usual), [usual[variant.miner] for variant in grid.variants]
     colours = _unused(_VARIANT_COLOURS + _OTHER_COLOURS, {pen.colour for pen in taken})
     markers = _unused(_VARIANT_MARKERS, {pen.marker for pen in taken})
     chosen = {}

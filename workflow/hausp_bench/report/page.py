@@ -13,7 +13,7 @@ import jinja2
 
 from hausp.internal import MINERS
 from hausp_bench.analysis.grid import Grid, Setting, data_kind, grids, stand_in_kind
-from hausp_bench.analysis.notes import one_moment
+from hausp_bench.analysis.notes import STAND_INS, one_moment
 from hausp_bench.analysis.results import Results, limited_by_passes
 from hausp_bench.analysis.runs_csv import as_csv
 from hausp_bench.stats.samples import Sample
@@ -318,7 +318,7 @@ def write_report(results: Results, outputs: Outputs, sections: Sequence[Section]
         problems=results.problems(),
         cautions=_cautions(results, every, bool(sections)),
         stand_ins={
-            s.point.dataset: (stand_in_kind(s), s.first.origin)
+            s.point.dataset: (STAND_INS.get(stand_in_kind(s), "not the real file"), s.first.origin)
             for s in results.samples
             if s.stand_in
         },

@@ -264,10 +264,18 @@ def samples_of(
     for run in runs:
         if run.is_timed:
             timed[run.point][run.conditions].append(run)
-        else:  # Neither a count nor an answer depends on the machine.
+        else:
             untimed[run.point, run.code, run.data_sha256].append(run)
+
+    def untimed_of(point: Point, key: Conditions) -> tuple[Run, ...]:
+        """Runs may be counted on any machine, but one that also timed the point keeps its own."""
+        alike = (c for c in timed[point] if (c.code, c.data_sha256) == (key.code, key.data_sha256))
+        others = {conditions.machine for conditions in alike} - {key.machine}
+        found = untimed[point, key.code, key.data_sha256]
+        return tuple(run for run in found if run.machine not in others)
+
     samples = [
-        Sample(tuple(own), paces, derived or {}, tuple(untimed[point, key.code, key.data_sha256]))
+        Sample(tuple(own), paces, derived or {}, untimed_of(point, key))
         for point, by_conditions in timed.items()
         for key, own in by_conditions.items()
     ]
