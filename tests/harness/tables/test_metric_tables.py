@@ -88,6 +88,13 @@ def test_a_table_of_times_has_the_best_the_intervals_and_the_figures_notes():
         assert note in latex
 
 
+def test_four_miners_times_stay_in_one_tabular():
+    miners = ("surplus", "hausp-pg", "simehausm", "ehausm")
+    points = [{"dataset": "Kosarak10K", "miner": miner, "seconds": 0.005} for miner in miners]
+    table = metric_table(Grid(results_of(points, noise=0.2), "e"), ["seconds"])
+    assert as_latex(table).count(r"\begin{tabular}") == 1
+
+
 def test_with_several_metrics_the_best_is_marked_in_each_column():
     points = [{"seconds": 1, "peak_mib": 9}, {"miner": "hausp-pg", "seconds": 2, "peak_mib": 5}]
     [view] = metric_table(Grid(results_of(points), "e"), ["seconds", "peak_mib", "patterns"]).views

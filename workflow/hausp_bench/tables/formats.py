@@ -14,6 +14,8 @@ from hausp_bench.stats.estimates import Estimate
 
 #: About what one column of a two-column article holds in a small font.
 _CHARACTERS, _LINES = 62, 48
+#: A row with a best cell is read as a whole, so its table shrinks a little before it is split.
+_RANKED_CHARACTERS = 84
 #: A longer cell is wrapped.
 _PROSE = 36
 
@@ -160,7 +162,9 @@ def _narrow(table: Table) -> Iterator[Table]:
     tops = [max(lines, key=len) for lines in _headings(table)]
     widths = [max(map(len, cells)) + 1 for cells in zip(tops, *table.rows, strict=True)]
     words = widths[1 if table.grouped else 0 : table.words]
-    room = max(_CHARACTERS - sum(words), _CHARACTERS // 2)
+    ranked = any(isinstance(cell, Best) for row in table.rows for cell in row)
+    characters = _RANKED_CHARACTERS if ranked else _CHARACTERS
+    room = max(characters - sum(words), characters // 2)
     numbers = range(table.words, len(widths))
     parts = math.ceil(sum(widths[table.words :]) / room) or 1
     each = math.ceil(len(numbers) / parts) or 1
