@@ -12,6 +12,7 @@ from hausp.files import replacing, write_text
 from hausp.inputs.formats import input_format
 from hausp.inputs.options import DESCRIPTIONS
 from hausp.inputs.text import line_blocks
+from hausp.meter import MIB
 from hausp.parameters import PARAMETERS, Parameter
 from hausp.registry import DEFAULT_MINER, MINERS
 from hausp.threads import available_cores
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 __all__ = [
     "DEFAULT_MINER",
     "DESCRIPTIONS",
+    "MIB",
     "MINERS",
     "PARAMETERS",
     "Arrays",

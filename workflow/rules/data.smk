@@ -5,8 +5,8 @@ wildcard_constraints:
 rule dataset:
     """Find, download, derive or generate one dataset."""
     input:
-        made_from=GRAPH.original_dataset,
-        redo=GRAPH.redo_dataset,
+        made_from=DATASET_JOBS.original,
+        redo=DATASET_JOBS.redo,
     output:
         sequences=PREPARED / "{dataset}.txt",
         facts=PREPARED / "{dataset}.json",
@@ -16,9 +16,9 @@ rule dataset:
         ENVIRONMENT
     priority: 2
     params:
-        request=GRAPH.dataset_request,
+        request=DATASET_JOBS.request,
     shell:
-        GRAPH.step("dataset {params.request:q}")
+        LAUNCH.step("dataset {params.request:q}")
 
 
 checkpoint thresholds:

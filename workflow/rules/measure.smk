@@ -1,35 +1,37 @@
 rule measure:
-    """One block: the points on a dataset that the same experiments want, in shuffled rounds.
+    """One pass of a block: the points on a dataset that the same experiments want.
 
     Each run is recorded in results/PRESET/runs/ as it ends, and is not made again unless this
     rule is forced. So a job that was killed, or has one new point, measures only what is lacking.
     """
     input:
-        data=GRAPH.block_data,
-        redo=GRAPH.redo_block,
+        data=BLOCK_JOBS.data,
+        pass_before=BLOCK_JOBS.pass_before,
+        redo=BLOCK_JOBS.redo,
     output:
         block=OUT.block("{block}"),
     log:
         OUT.logs / "blocks/{block}.log",
     conda:
         ENVIRONMENT
-    priority: 1
-    threads: GRAPH.block_threads
+    priority: BLOCK_JOBS.priority
+    threads: BLOCK_JOBS.threads
     resources:
-        mem_mb=GRAPH.block_mib,
-        runtime=GRAPH.block_minutes,
+        mem_mb=BLOCK_JOBS.memory_mib,
+        runtime=BLOCK_JOBS.minutes,
     params:
-        points=GRAPH.block_points_hash,
-        code=GRAPH.block_code_hash,
+        block=BLOCK_JOBS.name,
+        pass_number=BLOCK_JOBS.pass_number,
+        request=BLOCK_JOBS.request,
     shell:
-        GRAPH.step("measure {wildcards.block:q}")
+        LAUNCH.step("measure {output.block:q} {params.block:q} {params.pass_number} {params.request}")
 
 
 rule experiment:
     """One experiment's runs, with their answers checked. Its figures are drawn from this table."""
     input:
-        blocks=GRAPH.experiment_blocks,
-        redo=GRAPH.redo_if_damaged(OUT.experiment("{experiment}")),
+        blocks=BLOCK_JOBS.of_experiment,
+        redo=REDO.if_damaged(OUT.experiment("{experiment}")),
     output:
         runs=OUT.experiment("{experiment}"),
     log:
@@ -37,16 +39,16 @@ rule experiment:
     conda:
         ENVIRONMENT
     params:
-        harness=GRAPH.harness_hash,
+        harness=OUTPUT_JOBS.harness_hash,
     shell:
-        GRAPH.step("experiment {output.runs:q} {input.blocks:q}")
+        LAUNCH.step("experiment {output.runs:q} {input.blocks:q}")
 
 
 rule runs:
     """All experiments' runs. Those of other code, data or points go to superseded.csv."""
     input:
-        blocks=GRAPH.all_blocks,
-        redo=GRAPH.redo_if_damaged(OUT.runs),
+        blocks=BLOCK_JOBS.every,
+        redo=REDO.if_damaged(OUT.runs),
     output:
         runs=report(OUT.runs, caption="../resources/captions/runs.rst", category="Tables"),
     log:
@@ -54,6 +56,6 @@ rule runs:
     conda:
         ENVIRONMENT
     params:
-        harness=GRAPH.harness_hash,
+        harness=OUTPUT_JOBS.harness_hash,
     shell:
-        GRAPH.step("runs {input.blocks:q}")
+        LAUNCH.step("runs {input.blocks:q}")

@@ -1,7 +1,7 @@
 rule figure:
     """One figure of one experiment."""
     input:
-        runs=GRAPH.shown_runs,
+        runs=OUTPUT_JOBS.runs,
     output:
         png=report(
             OUT.figures / "{figure}.png",
@@ -12,21 +12,21 @@ rule figure:
     log:
         OUT.logs / "figures/{figure}.log",
     wildcard_constraints:
-        figure=GRAPH.any_of(GRAPH.figures),
+        figure=any_of(OUTPUT_JOBS.figures),
     conda:
         ENVIRONMENT
     params:
-        title=GRAPH.shown_title,
-        config=GRAPH.shown_config_hash,
-        harness=GRAPH.harness_hash,
+        title=OUTPUT_JOBS.title,
+        config=OUTPUT_JOBS.own_config_hash,
+        harness=OUTPUT_JOBS.harness_hash,
     shell:
-        GRAPH.step("figure {input.runs:q} {wildcards.figure:q}")
+        LAUNCH.step("figure {input.runs:q} {wildcards.figure:q}")
 
 
 rule table:
     """One of an experiment's own `tables`."""
     input:
-        runs=GRAPH.shown_runs,
+        runs=OUTPUT_JOBS.runs,
     output:
         csv=report(
             OUT.tables / "{table}.csv",
@@ -37,39 +37,39 @@ rule table:
     log:
         OUT.logs / "tables/{table}.log",
     wildcard_constraints:
-        table=GRAPH.any_of(GRAPH.tables),
+        table=any_of(OUTPUT_JOBS.tables),
     conda:
         ENVIRONMENT
     params:
-        title=GRAPH.shown_title,
-        config=GRAPH.shown_config_hash,
-        harness=GRAPH.harness_hash,
+        title=OUTPUT_JOBS.title,
+        config=OUTPUT_JOBS.own_config_hash,
+        harness=OUTPUT_JOBS.harness_hash,
     shell:
-        GRAPH.step("table {input.runs:q} {wildcards.table:q}")
+        LAUNCH.step("table {input.runs:q} {wildcards.table:q}")
 
 
 rule report:
     """The tables over all experiments, as CSV and LaTeX, and one page with everything."""
     input:
         runs=OUT.runs,
-        data=GRAPH.prepared_files(GRAPH.study.datasets),
-        figures=expand(rules.figure.output.png, figure=GRAPH.figures),
+        data=prepared_files(LAUNCH.study.datasets),
+        figures=expand(rules.figure.output.png, figure=OUTPUT_JOBS.figures),
     output:
         page=report(OUT.report, caption="../resources/captions/report.rst", category="Report"),
         csv=[
             report(file, caption="../resources/captions/table.rst", category="Tables")
-            for file in GRAPH.report_tables("csv")
+            for file in OUTPUT_JOBS.report_tables("csv")
         ],
-        tex=GRAPH.report_tables("tex"),
+        tex=OUTPUT_JOBS.report_tables("tex"),
     log:
         OUT.logs / "report.log",
     conda:
         ENVIRONMENT
     params:
-        config=GRAPH.config_hash,
-        harness=GRAPH.harness_hash,
+        config=OUTPUT_JOBS.config_hash,
+        harness=OUTPUT_JOBS.harness_hash,
     shell:
-        GRAPH.step("report {input.runs:q}")
+        LAUNCH.step("report {input.runs:q}")
 
 
 rule check:
@@ -77,11 +77,12 @@ rule check:
     input:
         runs=OUT.runs,
         page=OUT.report,
+        redo=REDO.if_damaged(OUT.passed),
     output:
-        passed=touch(OUT.passed),
+        passed=OUT.passed,
     log:
         OUT.logs / "check.log",
     conda:
         ENVIRONMENT
     shell:
-        GRAPH.step("check {input.runs:q}")
+        LAUNCH.step("check {input.runs:q}")

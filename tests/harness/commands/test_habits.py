@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
@@ -147,6 +148,54 @@ def test_each_harm_is_noticed_by_itself(finished):
     assert jobs(snakemake("-n"))["measure"] == 3
     snakemake(OUT.runs)
     assert len(pd.read_csv(OUT.runs)) == 3
+
+
+WRONG = {"m": {"command": "sh miner.x"}}
+
+
+def study_of_a_script(text, **top):
+    Path("miner.x").write_text(text)
+    write_config({"D": {"path": "data.txt", "xi": ["99%"]}}, ["m"], miners=WRONG, **top)
+
+
+def test_no_habit_lets_a_wrong_miner_pass(folder):
+    new_study()
+    rule = 'shell.prefix("export A=1; ")\nassert config["datasets"]["D"]["path"] == "data.txt"\n'
+    Path("Snakefile").write_text(Path("Snakefile").read_text() + rule)
+    figures = {"all": {"datasets": ["D"], "miners": ["m"], "figures": {"f": ["seconds"]}}}
+    study_of_a_script("", experiments=figures)
+    snakemake()
+    study_of_a_script("echo '1 -1 #UTIL: 1'", experiments=figures)
+    snakemake("--touch")
+    said = snakemake("--rerun-triggers", "mtime", code=1)
+    assert "WRONG" in said
+    snakemake("--touch")
+    assert "WRONG" in snakemake(code=1)
+    study_of_a_script("# mended", experiments=figures)
+    assert "'m' is measured again (1 point, about 1 s), as miner.x changed" in snakemake("-n")
+    assert "miner.x changed" in snakemake("--executor", "dryrun")
+
+
+def test_passes_are_jobs_and_forcing_a_block_repeats_them_all(folder):
+    new_study()
+    write_study(passes=3, repeats=3)
+    said = snakemake("-n", OUT.block("E/b"))
+    assert jobs(said)["measure"] == 3
+    assert f"{OUT.block('E/b.pass2')}" in said
+    study_of_a_script("", passes=2, repeats=2, timing="alone")
+    snakemake(OUT.block("D/all"))
+    own = [each for each in records().values() if each.miner == "m"]
+    assert [each.pass_number for each in own] == [1, 2]
+    first, second = (datetime.fromisoformat(each.finished) for each in own)
+    assert (second - first).total_seconds() > 10
+    assert jobs(snakemake("-n", "-f", OUT.block("D/all")))["measure"] == 2
+
+
+def test_as_a_module_the_renamed_measuring_rule_can_be_forced(finished):
+    module = "module study:\n    snakefile: RULES\n\nuse rule * from study as my_*\n"
+    Path("Snakefile").write_text(f"from hausp_bench import RULES\n\n{module}")
+    assert "Nothing to measure" in snakemake("-n", OUT.runs)
+    assert "in all, 3 points" in snakemake("-n", OUT.runs, "-R", "my_measure")
 
 
 def test_the_report_has_captions(finished):

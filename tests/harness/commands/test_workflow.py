@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from hausp_bench.commands.graph import lend_code, python_command
+from hausp_bench.commands.launch import link_packages_for_conda, python_command
 from hausp_bench.commands.project import with_config
 from hausp_bench.measuring.records import read_records
 from hausp_bench.study.paths import Outputs
@@ -190,7 +190,7 @@ def test_in_a_conda_environment_the_steps_use_its_python(folder, save):
     (folder / "bin").mkdir()
     save('#!/bin/sh\nls "$PYTHONPATH"/*/__init__.py', "bin/python").chmod(0o755)
     env = os.environ | {"PATH": f"{folder / 'bin'}:{os.environ['PATH']}"}
-    lend_code()
+    link_packages_for_conda()
     found = run(["sh", "-c"], python_command(in_conda=True), env=env).stdout.splitlines()
     assert sorted(Path(line).parent.name for line in found) == ["hausp", "hausp_bench"]
 

@@ -1,14 +1,16 @@
 """Which points share a block, and that a block keeps no run of other data or code."""
 
+import sys
+import time
 from pathlib import Path
 
 import pytest
 
 from hausp import InputError
-from hausp_bench.measuring.blocks import record_block
-from hausp_bench.measuring.plan import Setup, blocks_of, tasks_on
-from hausp_bench.measuring.progress import Launch
-from hausp_bench.measuring.records import BlockRuns, Records, Remeasure
+from hausp_bench.analysis.answers import with_answers
+from hausp_bench.measuring.blocks import record_plan
+from hausp_bench.measuring.plan import blocks_of, tasks_on
+from hausp_bench.measuring.records import BlockRuns, Records
 from hausp_bench.stats.samples import samples_of
 from hausp_bench.study.load import load_study
 from hausp_bench.study.paths import Outputs, data_file
@@ -25,7 +27,7 @@ def blocks(experiments, **top):
     study = load_study("paper")
     tasks = [task for name in study.datasets for task in tasks_on(study, name, None)]
     return {
-        name: [f"{task.point.dataset} {task.point.miner}" for task in block]
+        name: [f"{task.point.dataset} {task.point.miner}" for task in block.tasks]
         for name, block in blocks_of(study, tasks).items()
     }
 
@@ -79,53 +81,147 @@ def test_close_thresholds_have_their_own_records(folder, save):
     assert len({task.name for task in plan_here().tasks}) == 2
 
 
-def block_of_a_miner_that(does, folder, save):
-    """Its first run that finds a record does this. Returns the plan, and what measures it."""
-    save(f"if ls results/*/runs/D/m && mkdir once; then {does}; fi\n", "miner.sh")
-    miners = {"m": {"command": "sh miner.sh"}}
-    datasets = {"D": {"path": str(save(SEQUENCES)), "xi": [0.5]}}
-    write_config(datasets, ["m"], miners=miners, repeats=3, timing="alone")
-    plan = plan_here()
-    Launch(remeasure={"D/all": Remeasure.UNFINISHED}).write()
-    return plan, lambda: record_block(
-        Setup(**{key: getattr(plan, key) for key in Setup.model_fields}), "D/all"
+@pytest.fixture
+def measure(folder, save):
+    """Measures the study as it is now, and returns how often the miner has been run in all."""
+
+    def again(script=None, miner=None, **config):
+        if script is not None:
+            save(f"echo >> .calls; call=$(wc -l < .calls)\n{script}\n", "miner.x")
+            datasets = {"D": {"path": str(save(SEQUENCES, "d.txt")), "xi": [0.5]}}
+            config = {"repeats": 3, "timing": "alone"} | config
+            miners = {"m": {"command": "sh miner.x {xi}"} | (miner or {})}
+            write_config(config.pop("datasets", datasets), ["m"], miners=miners, **config)
+        plan = plan_here()
+        again.rows = with_answers(record_plan(plan, plan.outputs))
+        return len(Path(".calls").read_text())
+
+    return again
+
+
+@pytest.fixture(autouse=True)
+def no_run_is_disturbed(monkeypatch):
+    """So that the number of runs does not depend on other load."""
+    monkeypatch.setattr("hausp_bench.measuring.rounds.ATTEMPTS", 1)
+
+
+def kept_and_set_aside():
+    records = Records(Outputs.of("paper"))
+    files = list(Outputs.of("paper").records.glob("D/m/*.jsonl"))
+    kept = [file for file in files if len(file.name.split(".")) == 3]
+    others = records.other_than([BlockRuns(records=kept)])
+    return sum(len(file.read_text().splitlines()) for file in kept), sum(
+        r.miner == "m" for r in others
     )
 
 
-def kept_and_set_aside(plan):
-    records, [task, _] = Records(plan.study.outputs), plan.tasks
-    others = records.other_than([BlockRuns(records=map(records.path, plan.tasks), runs=())])
-    return len(records.of(task)), len(list(others))
+@pytest.mark.parametrize("file", ["miner.x", data_file("D")])
+def test_a_run_during_an_edit_is_set_aside_even_if_the_file_is_restored(measure, file):
+    measure(f"if test $call = 2; then cp -p {file} .kept; echo >> {file}; cp -p .kept {file}; fi")
+    assert kept_and_set_aside() == (3, 1)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("file", ["miner.sh", data_file("D")])
-def test_a_run_during_an_edit_is_set_aside_even_if_the_file_is_restored(folder, save, file):
-    edit = f"cp -p {file} kept; echo >> {file}; cp -p kept {file}"
-    plan, measure = block_of_a_miner_that(edit, folder, save)
-    measure()
-    assert kept_and_set_aside(plan) == (3, 1)
+@pytest.mark.parametrize("file", ["miner.x", "deep/helper.pl", data_file("D")])
+def test_a_block_stops_at_a_file_that_stays_changed(measure, save, file):
+    Path("deep").mkdir()
+    save("", "deep/helper.pl")
+    with pytest.raises(InputError, match=f"{file} changed after the workflow started"):
+        measure(f"if test $call = 2; then echo >> {file}; fi")
+    assert kept_and_set_aside() == (1, 1)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("file", [Path("miner.sh"), data_file("D")])
-def test_a_block_stops_at_a_file_that_stays_changed(folder, save, file):
-    plan, measure = block_of_a_miner_that(f"echo >> {file}", folder, save)
-    original = file.read_bytes()
-    for _ in range(2):
-        with pytest.raises(InputError, match=f"{file} changed after the workflow started"):
-            measure()
-        assert kept_and_set_aside(plan) == (1, 1)
-    file.write_bytes(original)
-    measure()
-    assert kept_and_set_aside(plan) == (3, 1)
+def test_a_miner_that_writes_itself_anew_in_every_run_is_measured(measure):
+    calls = measure("touch miner.x")
+    assert (kept_and_set_aside(), measure()) == ((3, 0), calls)
+    with Path("miner.x").open("a") as file:
+        file.write("# It is still code.")
+    assert measure() > calls
 
 
-@pytest.mark.slow
-def test_a_miner_that_writes_itself_anew_in_every_run_is_measured(folder, save):
-    plan, measure = block_of_a_miner_that(":; fi; if true; then touch miner.sh", folder, save)
-    measure()
-    assert kept_and_set_aside(plan)[0] == 3
+@pytest.mark.parametrize(
+    "script",
+    [
+        "echo $call > stats.txt",
+        "echo $call >> old.txt",
+        "echo $call > run-$call.txt",
+        "echo $call > out-$1.txt",
+        "test -e cache.bin || echo $call > cache.bin",
+        "if test $call = 2; then echo note >> README.md; echo > paper.aux; fi",
+    ],
+)
+@pytest.mark.parametrize("repeats", [1, 3])
+def test_what_a_miner_writes_is_no_code(measure, save, script, repeats):
+    save("", "old.txt")
+    calls = measure(script, repeats=repeats)
+    assert (kept_and_set_aside(), measure()) == ((repeats, 0), calls)
+    measure(script, repeats=repeats, datasets={"D": {"path": "d.txt", "xi": [0.5, 0.6]}})
+    assert kept_and_set_aside() == (2 * repeats, 0)
+
+
+def test_a_file_that_appeared_during_a_run_is_code_once_it_is_edited(measure, save):
+    calls = measure("test -e helper.c || echo > helper.c")
+    save("edited", "helper.c")
+    assert measure() == calls + 3
+
+
+def test_a_file_that_watch_spells_out_never_becomes_output(measure, save):
+    save("", "core.c")
+    with pytest.raises(InputError, match=r"core\.c changed"):
+        measure("echo >> core.c", {"watch": ["core.c"]})
+
+
+def test_runs_wait_to_be_kept_while_a_large_folder_is_seldom_looked_at(measure, monkeypatch):
+    monkeypatch.setattr("hausp_bench.measuring.edit_watch.EditWatch.is_due", False)
+    with pytest.raises(InputError, match=r"miner\.x changed"):
+        measure("if test $call = 2; then echo >> miner.x; fi")
+    assert kept_and_set_aside() == (0, 3)
+
+
+@pytest.mark.parametrize("kind", ["callable", "command"])
+def test_an_upgraded_package_counts(measure, save, tmp_path_factory, monkeypatch, kind):
+    package = tmp_path_factory.mktemp("site-packages") / "library.py"
+    package.write_text("")
+    monkeypatch.setenv("PYTHONPATH", str(package.parent))
+    body = "__import__('lib' + 'rary'); print(file=open('.calls', 'a')); return []"
+    save(f"def mine(path, xi): {body}\nif __name__ == '__main__': mine(0, 0)", "own.py")
+    miner = (
+        {"callable": "own:mine"} if kind == "callable" else {"command": [sys.executable, "own.py"]}
+    )
+    write_config({"D": {"path": str(save(SEQUENCES)), "xi": [0.5]}}, ["m"], miners={"m": miner})
+    assert [measure(), measure()] == [1, 1]
+    package.write_text("upgraded = True")
+    assert plan_here().own_code["m"].change == f"{package} changed"
+    assert [measure(), measure()] == [2, 2]
+    package.write_text("")
+    assert measure() == 2
+
+
+@pytest.mark.parametrize("wrong_call", [1, 2])
+def test_the_answer_of_a_run_that_is_not_timed_is_checked(measure, wrong_call):
+    """The first shows how to time the point, and the second is too idle for a paced time."""
+    wrong = f"if test $call = {wrong_call}; then echo '7 -1 #UTIL: 1'; fi"
+    idle = "if test $call = 2; then sleep 0.3; fi"
+    busy = "i=0; while test $i -lt 30000; do i=$((i + 1)); done"
+    measure(f"echo '2 -1 #UTIL: 3'; {wrong}; {idle}; {busy}", timing="paced", repeats=2)
+    [sample] = (each for each in samples_of(measure.rows) if each.point.miner == "m")
+    assert (sample.answer, len(sample.runs)) == ("differs", 2)
+    assert all(run.seconds is None for run in sample.untimed)
+
+
+def test_passes_share_the_runs_and_keep_their_distance(measure, monkeypatch):
+    monkeypatch.setattr("hausp_bench.measuring.recording.SECONDS_BETWEEN_PASSES", 0.5)
+    assert measure("date +%s.%N >> .times", repeats=4, passes=3) == 4
+    assert [run.pass_number for run in measure.rows if run.miner == "m"] == [1, 1, 2, 3]
+    times = list(map(float, Path(".times").read_text().split()))
+    assert times[3] - times[0] > 0.5
+    monkeypatch.setattr(time, "sleep", lambda _: pytest.fail("there is nothing to wait for"))
+    assert measure() == 4
+
+
+def test_more_passes_measure_only_the_new_ones(measure, monkeypatch):
+    monkeypatch.setattr("hausp_bench.measuring.recording.SECONDS_BETWEEN_PASSES", 0)
+    assert [measure("", passes=passes) for passes in (1, 3)] == [3, 5]
+    assert [run.pass_number for run in measure.rows if run.miner == "m"] == [1, 2, 3]
 
 
 def test_a_point_has_one_time_in_every_table_that_has_it(folder):

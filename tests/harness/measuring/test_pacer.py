@@ -16,7 +16,7 @@ from samples import EXPLOSIVE, WORKED_EXAMPLE, plan_here, write_config
 pytestmark = pytest.mark.skipif(not pacer.can_pace(), reason="needs Linux")
 
 MINER = """
-import hashlib, os, sys, threading, time
+import hashlib, os, signal, subprocess, sys, threading, time
 
 def work(seconds=0.1):
     end = time.thread_time() + seconds
@@ -26,6 +26,23 @@ def work(seconds=0.1):
 def in_two_threads():
     thread = threading.Thread(target=work)
     thread.start(), work(), thread.join()
+
+def in_an_unreaped_child():
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    if not os.fork():
+        work(), os._exit(0)
+    try:
+        os.wait()
+    except ChildProcessError:
+        pass
+
+def in_an_orphan():
+    busy = "(i=0; while test $i -lt 50000; do i=$((i + 1)); done) &"
+    subprocess.run(busy, shell=True, capture_output=True)
+
+def stop_the_host(seconds):
+    host = os.getppid()
+    os.kill(host, signal.SIGSTOP), time.sleep(seconds), os.kill(host, signal.SIGCONT)
 
 def mine(path, xi):
     with open("calls", "a") as file:
@@ -60,6 +77,7 @@ def measure(folder, save):
             runners = [stack.enter_context(closing(Runner(plan, s))) for s in sides or [Side()]]
             block = [PointRuns(plan.tasks[0], runner) for runner in runners]
             list(measure_block(block))
+        runs_of.discarded = block[0].discarded
         return [run for each in block for run in each.runs]
 
     return runs_of
@@ -99,6 +117,12 @@ def test_one_busy_thread_is_paced_after_a_run_alone(measure, spec):
         (FUNCTION, "child = os.fork(); work(); os.wait() if child else os._exit(0)"),
         (FUNCTION, "time.sleep(0.2) if call > 1 else work()"),
         (FUNCTION, "in_two_threads() if call > 1 else work()"),
+        (FUNCTION, "in_an_orphan()"),
+        (FUNCTION, "in_an_unreaped_child()"),
+        (FUNCTION, "work(0.001); time.sleep(0.003)"),
+        (FUNCTION, "[(work(0.002), time.sleep(0.0006)) for _ in range(20)]"),
+        (FUNCTION, "return []\ndef warm_up():\n    subprocess.Popen(['sleep', '9'])"),
+        (COMMAND, "in_an_unreaped_child()"),
         (COMMAND, "time.sleep(0.2)"),
         (COMMAND, "threading.Thread(target=time.sleep, args=[9], daemon=True).start(); work()"),
         (COMMAND | {"extract": {"seconds": r"(\d)"}}, "work(); print(1)"),
@@ -108,10 +132,22 @@ def test_anything_else_is_timed_alone_even_if_it_shows_late(measure, spec, body)
     assert timings(measure(spec, body, repeats=3)) == ["alone"] * 3
 
 
-def test_a_sleep_now_and_then_counts_in_a_paced_run(measure):
+def test_a_paced_run_that_waits_by_chance_is_made_again(measure):
     runs = measure(FUNCTION, "work(); time.sleep(0.5 * (call == 2))", repeats=3)
     assert timings(runs) == ["paced"] * 3
-    assert max(run.seconds - run.cpu_seconds for run in runs) > 0.25
+    assert max(run.seconds for run in runs) < 0.2
+
+
+def test_paced_runs_that_a_point_abandons_are_kept_apart(measure):
+    runs = measure(FUNCTION, "work(); time.sleep(0.3 * (call > 1))", repeats=3)
+    assert (timings(runs), timings(measure.discarded)) == (["alone"] * 3, ["paced"])
+
+
+@pytest.mark.parametrize("limit", [30, 1])
+def test_a_run_during_which_the_study_was_stopped_is_made_again(measure, limit):
+    config = {"timing": "alone", "repeats": 1, "limits": {"seconds": limit}}
+    [run] = measure(FUNCTION, "call or stop_the_host(1.5)", **config)
+    assert (run.status, run.seconds < 1) == ("ok", True)
 
 
 def test_two_sides_run_at_once_and_each_has_its_own_time(measure):
@@ -133,8 +169,10 @@ def test_the_time_limit_is_on_a_runs_own_time(measure):
     """Sharing its core, the first takes longer than the limit by the wall clock."""
     bodies = ("work(0.01 if call == 0 else 0.9)", "work(0.01 if call == 0 else 1.1)")
     first, *_, second = measure(FUNCTION, *bodies, limits={"seconds": 1})
+    if first.disturbed:
+        pytest.skip("other load kept the run from getting its time")
     assert (second.status, second.timing) == ("timeout", "paced")
-    assert first.disturbed or (first.status == "ok" and first.wall_seconds > 1)
+    assert (first.status, first.wall_seconds > 1) == ("ok", True)
 
 
 def test_a_paced_built_in_miner_stops_at_its_limit(measure):

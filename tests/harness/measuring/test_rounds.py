@@ -106,6 +106,37 @@ def test_lasting_load_does_not_multiply_a_points_time():
     assert 9 <= len(calls) <= 11
 
 
+def test_a_point_has_about_as_many_runs_in_three_passes_as_in_one():
+    def runs_of(passes, **about):
+        runs = []
+        for number in range(1, passes + 1):
+            first = track(f"m{number}", **about)
+            point = PointRuns(first.task.but(passes=passes), first.runner, runs, number)
+            list(measure_block([point]))
+            runs = point.runs
+        return [sum(run.pass_number == n + 1 for run in runs) for n in range(passes)]
+
+    assert runs_of(3, repeats=5) == [2, 2, 1]
+    assert runs_of(3, seconds=100, noise=0.2, repeats={"min": 3}) == [1, 1, 1]
+    assert runs_of(3, noise=0.5) == [20, 20, 20]
+    assert sum(runs_of(3, seconds=0.9, noise=0.2)) in range(8, 14)
+    assert 0.5 < sum(runs_of(3, noise=0.06)) / sum(runs_of(1, noise=0.06)) < 2
+
+
+def test_a_run_that_was_paused_is_made_again_even_under_lasting_load():
+    point = track("m", repeats=3, disturbed=True)
+    take, pauses = point.runner.take, iter([False] * ATTEMPTS + [True, True])
+
+    def with_pauses(*arguments):
+        [taken] = take(*arguments)
+        late = Taken(taken.run.but(seconds=60, wall_seconds=60), paused=True)
+        return [late if next(pauses, False) else taken]
+
+    point.runner.take = with_pauses
+    assert [run.seconds for run in measured(point)[0].runs] == [0.1] * 3
+    assert point.spent < 1
+
+
 def test_the_time_left_counts_the_other_blocks():
     tracks = [track(name, 2, repeats=4) for name in "ab"]
     block = measure_block(tracks)

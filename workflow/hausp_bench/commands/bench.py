@@ -14,8 +14,8 @@ from hausp_bench.analysis.runs_csv import write_runs
 from hausp_bench.data.prepare import prepare
 from hausp_bench.data.sources import request_datasets
 from hausp_bench.measuring.blocks import measure_in_turns
-from hausp_bench.measuring.fingerprints import build
 from hausp_bench.measuring.locks import claim_folder
+from hausp_bench.measuring.own_miners import build
 from hausp_bench.measuring.plan import make_plan
 from hausp_bench.measuring.runner import Side
 from hausp_bench.stats.samples import Sample, ratio

@@ -1,4 +1,4 @@
-"""What the workflow's rules run: `python -m hausp_bench.commands.steps RULE ARGUMENT...`.
+"""What the workflow's rules run: `python -m hausp_bench.commands.steps RULE ARGUMENT... LOG`.
 
 Each step imports what it needs itself, so that it starts quickly.
 """
@@ -6,15 +6,16 @@ Each step imports what it needs itself, so that it starts quickly.
 from __future__ import annotations
 
 import gc
+import io
 import os
 import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 import psutil
 
@@ -25,7 +26,7 @@ from hausp_bench.measuring.plan import Setup
 from hausp_bench.measuring.records import BlockRuns, Records
 from hausp_bench.study.paths import SETUP, data_record
 from hausp_bench.study.runs import STAND_IN
-from hausp_bench.study.storage import note_checksums
+from hausp_bench.study.storage import note_checksums, save_text
 
 if TYPE_CHECKING:
     from hausp_bench.analysis.results import Results
@@ -45,12 +46,14 @@ def _results(runs_file: str, *, with_data: bool = False) -> Results:
     return Results(study, read_runs(Path(runs_file)), data)
 
 
-def _gather(blocks: Iterable[BlockRuns], output: Path) -> None:
+def _gather(block_files: Sequence[str], output: Path) -> list[BlockRuns]:
     from hausp_bench.analysis.answers import with_answers
     from hausp_bench.analysis.runs_csv import write_runs
 
+    blocks = [BlockRuns.load(Path(file)) for file in block_files]
     write_runs(with_answers([run for block in blocks for run in block.runs]), output)
-    note_checksums([output])
+    note_checksums([output, *map(Path, block_files)])
+    return blocks
 
 
 def dataset(request_json: str) -> None:
@@ -60,24 +63,23 @@ def dataset(request_json: str) -> None:
     prepare(Request.model_validate_json(request_json))
 
 
-def measure(block: str) -> None:
-    from hausp_bench.measuring.blocks import record_block
+def measure(output: str, block: str, pass_number: str, request: str) -> None:
+    from hausp_bench.measuring.blocks import record_pass
 
-    record_block(Setup.load(SETUP), block)
+    record_pass(Setup.load(SETUP), Path(output), block, int(pass_number), request)
 
 
 def experiment(output: str, *block_files: str) -> None:
-    _gather((BlockRuns.load(Path(file)) for file in block_files), Path(output))
+    _gather(block_files, Path(output))
 
 
 def runs(*block_files: str) -> None:
     from hausp_bench.analysis.runs_csv import write_runs
 
     outputs = Setup.load(SETUP).study.outputs
-    blocks = [BlockRuns.load(Path(file)) for file in block_files]
+    blocks = _gather(block_files, outputs.runs)
     if superseded := list(Records(outputs).other_than(blocks)):
         write_runs(superseded, outputs.results / "superseded.csv")
-    _gather(blocks, outputs.runs)
 
 
 def figure(runs_file: str, name: str) -> None:
@@ -117,6 +119,8 @@ def check(runs_file: str) -> None:
     if problems:
         points = "1 point" if len(problems) == 1 else f"{len(problems)} points"
         raise HauspError(f"a wrong answer or a crash at {points}; see {study.outputs.report}")
+    save_text(study.outputs.passed, "passed\n")
+    note_checksums([study.outputs.passed, Path(runs_file)])
 
 
 STEPS: dict[str, Callable[..., None]] = {
@@ -134,12 +138,29 @@ def _end_with_workflow(pid: int) -> None:
     os._exit(1)
 
 
+class _Tee(io.TextIOWrapper):
+    """A pipe through `tee` would hide the step's exit code from any shell without `pipefail`."""
+
+    def __init__(self, log: TextIO) -> None:
+        super().__init__(sys.stderr.buffer, sys.stderr.encoding, "replace", line_buffering=True)
+        self._log = log
+
+    def write(self, text: str) -> int:
+        with suppress(OSError):  # The disk may be full, and the console must still say so.
+            self._log.write(text)
+        return super().write(text)
+
+
 def main(rule: str, *arguments: str) -> int:
+    """Progress goes to the console and to the log. An error goes to the log alone."""
+    *given, log = arguments
+    sys.stdout = Path(log).open("a", buffering=1, errors="replace")  # noqa: SIM115
+    sys.stderr = _Tee(sys.stdout)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # The workflow says that it was interrupted.
     if pid := os.environ.get(WORKFLOW_PID):
         threading.Thread(target=_end_with_workflow, args=[int(pid)], daemon=True).start()
     try:
-        STEPS[rule](*arguments)
+        STEPS[rule](*given)
     except (HauspError, OSError) as error:
         sys.stdout.write(f"{ERROR}{error}\n")
         return 1

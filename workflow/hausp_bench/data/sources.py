@@ -121,8 +121,18 @@ def _stamp(path: Path | None) -> Stamp | None:
     return Stamp(path=path, sha256=checksums().of(path))
 
 
+def _price_file(spec: File) -> Path | None:
+    return locate(str(spec.read["prices"])) if "prices" in spec.read else None
+
+
 def _prices(spec: File) -> Stamp | None:
-    return _stamp(locate(str(spec.read["prices"]))) if "prices" in spec.read else None
+    return _stamp(_price_file(spec))
+
+
+def source_files(dataset: Dataset) -> list[Path]:
+    """Those on this machine that it could be made from."""
+    specs = filter(None, [dataset, dataset.relative])
+    return [file for spec in specs for file in (find_local(spec), _price_file(spec)) if file]
 
 
 def wants_auto(study: Study, dataset: str) -> bool:

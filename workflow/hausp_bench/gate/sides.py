@@ -15,7 +15,7 @@ from hausp import InputError
 from hausp_bench.analysis.answers import with_answers
 from hausp_bench.gate.checkout import check_out, repository_top
 from hausp_bench.measuring.blocks import measure_in_turns, prepared_plan
-from hausp_bench.measuring.fingerprints import build
+from hausp_bench.measuring.own_miners import build
 from hausp_bench.measuring.plan import Plan, Task, with_referees
 from hausp_bench.measuring.runner import Side
 from hausp_bench.study.config import Study

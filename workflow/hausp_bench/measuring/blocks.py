@@ -1,107 +1,56 @@
-"""Measures a plan's blocks: one for the workflow's records, or all for several sides at once."""
+"""Measures a plan's blocks: as a job of the workflow, without it, or for several sides at once."""
 
 from __future__ import annotations
 
-import json
 import os
-import platform
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
-from functools import partial
+from itertools import product
+from pathlib import Path
 
-from hausp import InputError
-from hausp.internal import MINERS, PARAMETERS
+from hausp.internal import available_cores
 from hausp_bench.data.prepare import prepare
 from hausp_bench.data.sources import request_datasets
-from hausp_bench.measuring.fingerprints import FileWatch
 from hausp_bench.measuring.locks import claim_folder, timing_alone
-from hausp_bench.measuring.plan import Plan, Setup, Task, make_plan, measured_with
-from hausp_bench.measuring.progress import Launch, OtherBlocks, Progress
-from hausp_bench.measuring.records import BlockRuns, Records, as_row, is_unwanted
+from hausp_bench.measuring.plan import Block, Plan, Setup, Task, make_plan, measured_with
+from hausp_bench.measuring.progress import Orders, OtherBlocks, Progress
+from hausp_bench.measuring.recording import Recording
+from hausp_bench.measuring.records import BlockRuns, Records, Remeasure, as_rows
 from hausp_bench.measuring.rounds import PointRuns, measure_block
 from hausp_bench.measuring.runner import Runner, Side
+from hausp_bench.measuring.valgrind import require_valgrind
 from hausp_bench.study.config import Study
-from hausp_bench.study.paths import THIS_RUN, data_file
-from hausp_bench.study.points import Point
-from hausp_bench.study.runs import Run
-from hausp_bench.study.storage import note_checksums, save_text, slug
+from hausp_bench.study.paths import Outputs
+from hausp_bench.study.runs import Instrument, Run
+from hausp_bench.study.storage import note_checksums, slug
 
 
-def _compile(points: Iterable[Point]) -> None:
-    """Before any limit applies. Even to find that it is done takes time, so a note says so."""
-    note = THIS_RUN / f"compiled-on-{slug(platform.node())}.json"
-    done = set(map(tuple, json.loads(note.read_bytes()))) if note.is_file() else set()
-    lacking = {
-        (point.miner, any(PARAMETERS[name].is_gap for name, _ in point.question.parameters))
-        for point in points
-        if point.miner in MINERS
-    } - done
-    if lacking:
-        from hausp.internal import compile_ahead
-
-        compile_ahead(
-            [miner for miner, has_gap in lacking if not has_gap],
-            with_gaps=[miner for miner, has_gap in lacking if has_gap],
-        )
-        save_text(note, json.dumps(list(done | lacking)))
-
-
-def _watch(plan: Plan, tasks: Sequence[Task]) -> FileWatch:
-    """The data and the code that the records' names stand for."""
-    points = [task.point for task in tasks]
-    data = {data_file(point.dataset): plan.data[point.dataset].sha256 for point in points}
-    code = {file: sha for point in points for file, sha in plan.code[point.miner].files.items()}
-    return FileWatch(data | code)
-
-
-def _fill_records(plan: Plan, tasks: Sequence[Task], watch: FileWatch, progress: Progress) -> bool:
-    """Stops with False after a run during which a file was touched, and sets that run aside."""
-    records = Records(plan.study.outputs)
-    with timing_alone(), closing(Runner(plan)) as runner:
-        points = [PointRuns(task, runner, records.of(task)) for task in tasks]
-        _compile(point.task.point for point in points if not point.runs)
-        progress.follow(points)
-        for point in measure_block(points):
-            if watch.was_touched():
-                records.set_aside(point.task, point.runs[-1:])
-                return False
-            records.keep(point.task, point.runs)
-            progress.gained(point)
-    return True
-
-
-def _record(plan: Plan, tasks: Sequence[Task], progress: Progress) -> None:
-    """Goes on from the runs on disk. None is kept that other data or code may have made."""
-    records, watch = Records(plan.study.outputs), _watch(plan, tasks)
-    watch.verify()
-    earlier = [run for task in tasks for run in records.of(task)]
-    while not _fill_records(plan, tasks, watch, progress):
-        watch.verify()  # If the file has been restored, fresh processes go on.
-    try:
-        watch.verify()
-    except InputError:  # Its times did not show when it changed.
-        for task in tasks:
-            records.remove(task, lambda run: run not in earlier)
-        raise
-
-
-def record_block(setup: Setup, name: str) -> None:
-    study, launch = setup.study, Launch.read()
+def record_pass(setup: Setup, output: Path, name: str, number: int, request: str) -> None:
+    """One job of the workflow. The last pass of a block leaves the rows of all."""
+    study, orders = setup.study, Orders.read()
     [first] = (dataset for dataset in study.datasets if name.startswith(f"{slug(dataset)}/"))
-    plan, records = Plan.on(measured_with(study, first), setup), Records(study.outputs)
-    tasks, remeasure = plan.blocks()[name], launch.remeasure[name]
-    for task in tasks:
-        records.remove(task, partial(is_unwanted, task=task, remeasure=remeasure))
+    plan, records = Plan.on(measured_with(study, first), setup), Records(setup.outputs)
+    block, last_started = plan.blocks()[name], 0.0
+    if block.instrument == Instrument.VALGRIND:
+        require_valgrind()
+    if number == 1:
+        for task in block.tasks:
+            records.remove_unwanted(task, orders.remeasure[name])
+    else:
+        last_started = BlockRuns.load(block.files(setup.outputs)[number - 2]).started
 
-    progress = Progress(launch.finished())
-    _record(plan, tasks, progress)
-    progress.finish()
-    Launch.add_finished(progress)
+    progress = Progress(orders.finished(), block.pass_name(number))
+    started = Recording(plan, block.tasks, number, progress).run(last_started)
+    Orders.add_finished(progress)
 
-    output, files = study.outputs.block(name), tuple(map(records.path, tasks))
-    rows = [as_row(plan, t, run) for t in tasks for run in records.of(t)[: t.repeats.max]]
-    BlockRuns(records=files, runs=records.with_usual_pace(rows)).save(output)
-    note_checksums([output, *files])
+    if number < block.passes:
+        BlockRuns(request=request, started=started).save(output)
+        note_checksums([output])
+    else:
+        files = tuple(map(records.path, block.tasks))
+        BlockRuns(request=request, records=files, runs=records.rows(plan, block.tasks)).save(output)
+        note_checksums([output, *files])
 
 
 def prepared_plan(study: Study) -> Plan:
@@ -112,20 +61,68 @@ def prepared_plan(study: Study) -> Plan:
     return make_plan(study)
 
 
+def record_plan(plan: Plan, outputs: Outputs) -> list[Run]:
+    """What the workflow's measuring does, into other records. It goes on from any that exist."""
+    plan, records = plan.recorded_in(outputs), Records(outputs)
+    blocks = plan.blocks().values()
+    if any(block.instrument == Instrument.VALGRIND for block in blocks):
+        require_valgrind()
+    for task in plan.tasks:
+        records.remove_unwanted(task, Remeasure.UNFINISHED)
+    others = OtherBlocks(total=sum(task.passes_lacking(records.of(task)) for task in plan.tasks))
+    started: dict[str, float] = {}
+    for number in range(1, plan.study.passes + 1):
+        for block in (block for block in blocks if number <= block.passes):
+            progress = Progress(others, block.pass_name(number))
+            recording = Recording(plan, block.tasks, number, progress)
+            started[block.name] = recording.run(started.get(block.name, 0))
+            others = others.including(len(progress.points), progress.seconds)
+    return [row for block in blocks for row in records.rows(plan, block.tasks)]
+
+
+def _count(plan: Plan, side: Side, block: Block) -> list[PointRuns]:
+    with closing(Runner(plan, side)) as runner:
+        return list(measure_block(PointRuns(task, runner) for task in block.tasks))
+
+
+def _in_one_pass(task: Task) -> Task:
+    """The sides' runs are paired, so what the machine does between passes cancels anyway."""
+    return task.but(passes=1)
+
+
 def measure_in_turns(plan: Plan, sides: Sequence[Side]) -> list[list[Run]]:
     """Each side's runs, all made now, so that drift falls on every side alike."""
-    pairing, tables = "p" + os.urandom(6).hex(), [list[Run]() for _ in sides]
-    others = OtherBlocks(total=len(plan.tasks) * len(sides))
+    plan = plan.but(tasks=tuple(map(_in_one_pass, plan.tasks)))
+    timed = [block for block in plan.blocks().values() if block.instrument == Instrument.CLOCK]
+    if counted := [block for block in plan.blocks().values() if block not in timed]:
+        require_valgrind()
+    measured = [list[PointRuns]() for _ in sides]
+    others = OtherBlocks(total=sum(len(block.tasks) for block in timed) * len(sides))
     with timing_alone(), ExitStack() as stack:
         runners = [stack.enter_context(closing(Runner(plan, side))) for side in sides]
-        for tasks in plan.blocks().values():
-            by_side = [[PointRuns(task, runner) for task in tasks] for runner in runners]
+        for block in timed:
+            by_side = [[PointRuns(task, runner) for task in block.tasks] for runner in runners]
             progress = Progress(others)
             progress.follow(points := [point for own in by_side for point in own])
             for point in measure_block(points):
                 progress.gained(point)
             progress.finish()
             others = others.including(len(points), progress.seconds)
-            for rows, own in zip(tables, by_side, strict=True):
-                rows += (as_row(plan, p.task, r.but(pairing=pairing)) for p in own for r in p.runs)
-    return tables
+            for all_own, own in zip(measured, by_side, strict=True):
+                all_own += own
+        pool = ThreadPoolExecutor(available_cores())
+        stack.callback(pool.shutdown, cancel_futures=True)
+        jobs = product(zip(sides, measured, strict=True), counted)
+        for all_own, job in [
+            (own, pool.submit(_count, plan, s, block)) for (s, own), block in jobs
+        ]:
+            all_own += job.result()
+    pairing = "p" + os.urandom(6).hex()
+    return [
+        [
+            row.but(pairing=pairing)
+            for p in own
+            for row in as_rows(plan, p.task, p.runs, p.discarded)
+        ]
+        for own in measured
+    ]

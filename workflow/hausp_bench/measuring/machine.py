@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import math
 import platform
 import re
 import subprocess
+import sys
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
@@ -95,6 +97,12 @@ def usable_cores() -> float:
     return min(available_cores(), max(0.01, round(own_limits().cores, 2)))
 
 
+def python_build() -> str:
+    checksum = hashlib.sha256(sys.version.encode()).hexdigest()[:6]
+    return f"{platform.python_version()} build {checksum}"
+
+
+@cache
 def describe_packages() -> str:
     """Those that a built-in miner's runs depend on."""
     packages = [f"{name} {metadata.version(name)}" for name in ("numba", "llvmlite", "numpy")]

@@ -12,12 +12,12 @@ from contextlib import suppress
 
 import psutil
 
+from hausp.internal import MIB
 from hausp_bench.measuring.machine import own_limits
 from hausp_bench.measuring.plan import Task
 from hausp_bench.study.paths import data_file
 from hausp_bench.study.points import Point
 
-_MIB = 2**20
 #: Before a miner's first run, its peak is taken to be this many times the size of the dataset.
 _PEAK_PER_FILE_SIZE = 5
 _MARGIN = 1.25
@@ -35,7 +35,7 @@ class MemoryWarmer:
         self._peaks: dict[tuple[str, str], float] = {}
 
     def note_peak(self, point: Point, mib: float) -> None:
-        self._peaks[point.dataset, point.miner] = mib * _MIB
+        self._peaks[point.dataset, point.miner] = mib * MIB
 
     def warm(self, task: Task, runs: int = 1) -> None:
         """For so many runs at once. It leaves half of what is free, or of a container's quota."""
@@ -44,6 +44,6 @@ class MemoryWarmer:
             return
         guess = _PEAK_PER_FILE_SIZE * data_file(point.dataset).stat().st_size
         peak = self._peaks.get((point.dataset, point.miner), guess)
-        wanted = runs * min(_MARGIN * peak, task.limits.memory_mib * _MIB)
+        wanted = runs * min(_MARGIN * peak, task.limits.memory_mib * MIB)
         spare = min(psutil.virtual_memory().free, own_limits().memory_bytes) / 2
         _touch(int(min(wanted, spare)))

@@ -9,10 +9,8 @@ from __future__ import annotations
 
 import hashlib
 import os
-import platform
 import select
 import statistics
-import sys
 import time
 from collections.abc import Sequence
 from itertools import cycle
@@ -20,13 +18,12 @@ from pathlib import Path
 
 import psutil
 
+from hausp_bench.measuring.machine import python_build
+
 #: Raise it with any change to the lap or the pause: paces compare only under one name.
 _VERSION = 2
 #: The lap is the interpreter's own code, so its build is part of the name.
-PACER = (
-    f"{_VERSION}, Python {platform.python_version()} "
-    f"build {hashlib.sha256(sys.version.encode()).hexdigest()[:6]}"
-)
+PACER = f"{_VERSION}, Python {python_build()}"
 #: A paced run's wall time stays within this many times its own, unless the machine is busy.
 STRETCH = 1.25
 

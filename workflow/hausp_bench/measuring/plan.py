@@ -4,30 +4,33 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import cache
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 from hausp.internal import DEFAULT_MINER, MINERS, PARAMETERS
 from hausp_bench.data.prepared import Prepared
-from hausp_bench.measuring.fingerprints import Code, code_of_miners, keywords_of
+from hausp_bench.measuring import fingerprints
+from hausp_bench.measuring.fingerprints import Code, SourceCode
 from hausp_bench.measuring.machine import describe_packages, describe_release
+from hausp_bench.measuring.own_miners import keywords_of
 from hausp_bench.measuring.pacer import can_pace
+from hausp_bench.measuring.valgrind import describe_toolchain
 from hausp_bench.study.config import Study
 from hausp_bench.study.design import DataFacts, points_of
 from hausp_bench.study.experiments import Limits, Repeats, SweepValue
 from hausp_bench.study.fields import Model
 from hausp_bench.study.git import describe_commit
-from hausp_bench.study.paths import data_record
+from hausp_bench.study.paths import Outputs, data_record
 from hausp_bench.study.points import MIN_UTILITY, Point
-from hausp_bench.study.runs import Timing
+from hausp_bench.study.runs import Instrument, Run, Status, Timing
 from hausp_bench.study.storage import fingerprint, slug
 
 #: Who gives the exact answer to a question that no exact built-in miner is asked.
 _REFEREES = {"average": DEFAULT_MINER, "total": "husp-sp"}
 _ONCE = Repeats(min=1, max=1)
 _LONGEST_NAME = 80
-_installed_versions = cache(describe_packages)
+#: How often each point is counted, if it is.
+_COUNTS = 2
 
 
 class Task(Model):
@@ -39,6 +42,11 @@ class Task(Model):
     repeats: Repeats
     limits: Limits
     timing: Timing = Timing.PACED
+    #: Its runs are spread over so many.
+    passes: int = 1
+    instrument: Instrument = Instrument.CLOCK
+    #: Which of the point's counts it takes. Each is a task, so that they can run side by side.
+    count_number: int = 0
     #: The slugs of the experiments that show it. None shows a referee.
     experiments: tuple[str, ...]
     #: Those, and the ones whose answers it checks.
@@ -52,37 +60,102 @@ class Task(Model):
         return self.but(
             repeats=self.repeats.joined(other.repeats),
             limits=self.limits.joined(other.limits),
+            passes=max(self.passes, other.passes),
             timing=Timing.ALONE if other.timing == Timing.ALONE else self.timing,
             experiments=self.experiments + other.experiments,
             needed_by=self.needed_by + other.needed_by,
         )
+
+    def repeats_in(self, number: int, runs: Sequence[Run]) -> Repeats:
+        """For one pass. The last makes up for any runs that the others lack."""
+        share = self.repeats.share(number, self.passes)
+        if number != self.passes:
+            return share
+        least = max(share.min, self.repeats.min - sum(run.pass_number != number for run in runs))
+        return share.but(min=least, max=max(least, share.max))
+
+    def lacks_runs(self, runs: Sequence[Run], number: int) -> bool:
+        """In this pass. A point that has failed gets no more."""
+        if any(run.status != Status.OK for run in runs):
+            return False
+        return sum(run.pass_number == number for run in runs) < self.repeats_in(number, runs).min
+
+    def passes_lacking(self, runs: Sequence[Run]) -> int:
+        return sum(self.lacks_runs(runs, number + 1) for number in range(self.passes))
+
+
+class Block(NamedTuple):
+    """Points that are measured in the same rounds."""
+
+    name: str
+    tasks: list[Task]
+
+    @property
+    def passes(self) -> int:
+        return max(task.passes for task in self.tasks)
+
+    @property
+    def instrument(self) -> Instrument:
+        return self.tasks[0].instrument
+
+    def pass_name(self, number: int) -> str:
+        if count := self.tasks[0].count_number:
+            return f"count {count} of {_COUNTS}"
+        return f"pass {number} of {self.passes}" if self.passes > 1 else ""
+
+    def files(self, outputs: Outputs) -> list[Path]:
+        """What each pass leaves. The last has the block's own name."""
+        earlier = (f"{self.name}.pass{number}" for number in range(1, self.passes))
+        return list(map(outputs.block, [*earlier, self.name]))
 
 
 class Setup(Model):
     """A study, and the code that measures it."""
 
     study: Study
-    code: dict[str, Code]
+    #: Where its records are.
+    outputs: Outputs
+    meter: SourceCode
+    library: SourceCode
+    own_code: dict[str, Code]
     #: The study's.
     commit: str
     #: hausp's version and commit.
     release: str
 
     @staticmethod
-    def of(study: Study) -> Setup:
-        code, commit = code_of_miners(study), describe_commit(Path())
-        return Setup(study=study, code=code, commit=commit, release=describe_release())
+    def of(study: Study, *, save: bool = False) -> Setup:
+        """Before anything is recorded, the versions of the user's miners must be saved."""
+        return Setup(
+            study=study,
+            outputs=study.outputs,
+            meter=fingerprints.meter_code(),
+            library=fingerprints.library_code(),
+            own_code=fingerprints.own_code(study, study.outputs, save=save),
+            commit=describe_commit(Path()),
+            release=describe_release(),
+        )
 
-    def version_of(self, miner: str) -> str:
-        """The installed packages are those of this process, which may be a conda environment's."""
-        return self.code[miner].fingerprint + (_installed_versions() if miner in MINERS else "")
+    def code_of(self, miner: str) -> Code:
+        return self.own_code.get(miner) or fingerprints.built_in_code(self.library)
+
+    def versions_of(self, task: Task) -> tuple[str, ...]:
+        """Hashes of all the code that a run depends on. Runs of any of them count."""
+        counting = describe_toolchain() if task.count_number else ""
+        keys = self.code_of(task.point.miner).keys
+        return tuple(fingerprint(self.meter.fingerprint, counting, key) for key in keys)
 
     def named(self, task: Task, data: Prepared) -> Task:
         point, told = task.point, {name: each.text for name, each in task.keywords.items()}
         exactly = point.dataset, point.miner, point.xi, point.threads, point.parameters, told
-        key = fingerprint(data.sha256, self.version_of(point.miner), task.timing, *exactly)
         threshold = f"{float(point.xi):.6g}" if point.xi else "top"
-        return task.but(name=f"{slug(point.dataset)}/{slug(point.miner)}/{threshold}-{key}")
+        names = [
+            f"{slug(point.dataset)}/{slug(point.miner)}/{threshold}-"
+            + fingerprint(data.sha256, version, task.timing, task.count_number, *exactly)
+            for version in self.versions_of(task)
+        ]
+        recorded = (name for name in names if self.outputs.record(name).is_file())
+        return task.but(name=next(recorded, names[0]))
 
 
 class Plan(Setup):
@@ -100,10 +173,16 @@ class Plan(Setup):
             for name, prepared in data.items()
             for task in tasks_on(setup.study, name, prepared)
         )
-        versions = f"{setup.release}, {_installed_versions()}"
+        versions = f"{setup.release}, {describe_packages()}"
         return cls(**dict(setup), data=data, tasks=tuple(tasks), versions=versions)
 
-    def blocks(self) -> dict[str, list[Task]]:
+    def recorded_in(self, outputs: Outputs) -> Self:
+        """Ready to be measured into these records."""
+        code = fingerprints.own_code(self.study, outputs, save=True)
+        plan = self.but(outputs=outputs, own_code=code)
+        return plan.but(tasks=tuple(plan.named(t, self.data[t.point.dataset]) for t in self.tasks))
+
+    def blocks(self) -> dict[str, Block]:
         return blocks_of(self.study, self.tasks)
 
 
@@ -124,6 +203,7 @@ def _asked(study: Study, title: str, dataset: str, facts: DataFacts) -> Iterator
                 repeats=experiment.repeats,
                 limits=experiment.limits,
                 timing=experiment.timing,
+                passes=min(study.passes, experiment.repeats.max),
                 experiments=(slug(title),),
                 needed_by=(slug(title),),
             )
@@ -147,6 +227,9 @@ def with_referees(study: Study, tasks: Sequence[Task]) -> list[Task]:
                 point=point,
                 keywords={name: v for name, v in task.keywords.items() if name in PARAMETERS},
                 repeats=_ONCE,
+                passes=1,
+                instrument=Instrument.CLOCK,
+                count_number=0,
                 experiments=(),
                 name=task.name and f"{task.name}-referee",
             )
@@ -155,18 +238,30 @@ def with_referees(study: Study, tasks: Sequence[Task]) -> list[Task]:
     ]
 
 
+def _counts(tasks: Iterable[Task]) -> list[Task]:
+    once = {
+        "instrument": Instrument.VALGRIND,
+        "repeats": _ONCE,
+        "passes": 1,
+        "timing": Timing.ALONE,
+    }
+    return [task.but(count_number=n + 1, **once) for task in tasks for n in range(_COUNTS)]
+
+
 def tasks_on(study: Study, dataset: str, data: Prepared | None) -> list[Task]:
     """Without `data`, a point of `min_utility` has no ξ yet, and `xi: auto` has no thresholds."""
     facts = DataFacts()
     if data:
         total = Fraction(data.total_utility, data.utility_scale)
         facts = DataFacts(data.sweep, total, data.item_names)
-    merged: dict[Point, Task] = {}
+    merged: dict[tuple[Point, int], Task] = {}
     for title, experiment in study.experiments.items():
         if dataset in experiment.datasets:
-            for task in with_referees(study, list(_asked(study, title, dataset, facts))):
-                other = merged.get(task.point)
-                merged[task.point] = other.joined(task) if other else task
+            asked = list(_asked(study, title, dataset, facts))
+            counts = _counts(asked) if experiment.count_instructions else []
+            for task in with_referees(study, asked) + counts:
+                other = merged.get(key := (task.point, task.count_number))
+                merged[key] = other.joined(task) if other else task
     return list(merged.values())
 
 
@@ -192,11 +287,12 @@ def measured_with(study: Study, dataset: str) -> tuple[str, ...]:
     return tuple(name for name in study.datasets if name in groups[dataset])
 
 
-def blocks_of(study: Study, tasks: Sequence[Task]) -> dict[str, list[Task]]:
+def blocks_of(study: Study, tasks: Sequence[Task]) -> dict[str, Block]:
     """A block has the points on one dataset that the same experiments need.
 
     So each point is in one block, and an experiment waits for no point of another's. But one that
     shares rounds has all its points on a dataset in one block, or on all if they form one curve.
+    Each count of those points is a block too.
     """
     kinds = [(task.point.dataset, task.needed_by) for task in tasks]
     groups = {kind: {kind} for kind in kinds}
@@ -207,13 +303,14 @@ def blocks_of(study: Study, tasks: Sequence[Task]) -> dict[str, list[Task]]:
                 own = [kind for kind in groups if kind[0] in datasets and slug(title) in kind[1]]
                 joined = set[tuple[str, tuple[str, ...]]]().union(*(groups[kind] for kind in own))
                 groups |= dict.fromkeys(joined, joined)
-    blocks: dict[frozenset[object], list[Task]] = {}
+    blocks: dict[object, list[Task]] = {}
     for kind, task in zip(kinds, tasks, strict=True):
-        blocks.setdefault(frozenset(groups[kind]), []).append(task)
+        blocks.setdefault((frozenset(groups[kind]), task.count_number), []).append(task)
 
     def name(block: list[Task]) -> str:
         titles = "+".join(sorted({title for task in block for title in task.needed_by}))
         short = titles if len(titles) <= _LONGEST_NAME else slug(titles)
-        return f"{slug(block[0].point.dataset)}/{short}"
+        count = f".count{block[0].count_number}" if block[0].count_number else ""
+        return f"{slug(block[0].point.dataset)}/{short}{count}"
 
-    return {name(block): block for block in blocks.values()}
+    return {name(block): Block(name(block), block) for block in blocks.values()}

@@ -19,8 +19,8 @@ from hausp_bench.study.runs import Run
 _ALLOWANCE = 4
 
 
-def _reach(mean: Mean, precision: float) -> float:
-    """How far the plain interval reaches, as a share of how far it may."""
+def _relative_width(mean: Mean, precision: float) -> float:
+    """The plain interval's width, as a share of the width that is asked for."""
     return (mean.interval().high - mean.value) / math.log1p(precision)
 
 
@@ -31,7 +31,7 @@ def after_stopping(mean: Mean, runs: int, precision: float | None) -> Mean:
     """
     if not (precision and mean.freedom and mean.variance):
         return mean
-    widening = min(1 + _ALLOWANCE / runs, max(1, 1 / _reach(mean, precision)))
+    widening = min(1 + _ALLOWANCE / runs, max(1, 1 / _relative_width(mean, precision)))
     return mean._replace(variance=mean.variance * widening**2)
 
 
@@ -43,10 +43,17 @@ def _times(runs: Sequence[Run]) -> Series:
     }
 
 
-def runs_needed(runs: Sequence[Run], precision: float | None, rival: Sequence[Run] = ()) -> int:
+def runs_needed(
+    runs: Sequence[Run],
+    precision: float | None,
+    rival: Sequence[Run] = (),
+    *,
+    is_whole: bool = True,
+) -> int:
     """How many runs a point is likely to need in all; once it is precise, as many as it has.
 
     `rival` has the same point's runs by another version. It is then their ratio that counts.
+    The runs of one pass among several give no interval, so a lucky streak needs no allowance.
     """
     if precision is None:
         return sys.maxsize
@@ -54,8 +61,8 @@ def runs_needed(runs: Sequence[Run], precision: float | None, rival: Sequence[Ru
     mean = difference(own, other) if other else trimmed_mean(own.values())
     if not mean.freedom:
         return len(runs) + 1
-    reach = _reach(mean, precision)
-    if reach * (1 + _ALLOWANCE / len(runs)) <= 1:
+    width = _relative_width(mean, precision)
+    if width * (1 + is_whole * _ALLOWANCE / len(runs)) <= 1:
         return len(runs)
     # An interval narrows with the root of the runs.
-    return max(len(runs) + 1, math.ceil(len(runs) * reach**2))
+    return max(len(runs) + 1, math.ceil(len(runs) * width**2))

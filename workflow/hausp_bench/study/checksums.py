@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -22,8 +23,8 @@ def stamp(status: os.stat_result) -> str:
 
 
 class Checksums:
-    def __init__(self, store: Path) -> None:
-        self._store, self._is_changed = store, False
+    def __init__(self, store: Path, compute: Callable[[Path], str] = sha256) -> None:
+        self._store, self._compute, self._is_changed = store, compute, False
         #: By file, its stamp and its checksum.
         self._known: dict[str, list[str]] = {}
         with suppress(OSError, ValueError):
@@ -35,7 +36,7 @@ class Checksums:
         if (known := self._known.get(name)) and known[0] == stamp(status):
             return known[1]
         is_settled = time.time_ns() - status.st_ctime_ns > _SETTLED_NS
-        checksum = sha256(Path(file))
+        checksum = self._compute(Path(file))
         if is_settled:
             self._known[name], self._is_changed = [stamp(status), checksum], True
         return checksum

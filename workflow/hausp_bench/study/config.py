@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, TypeAlias
 
 from pydantic import (
@@ -169,6 +170,13 @@ class Study(Config):
 
     preset: str
     warnings: tuple[str, ...] = ()
+    #: The config's other datasets, and any further config files. Neither is a miner's code.
+    unused_datasets: dict[str, Dataset] = Field(default_factory=dict)
+    config_files: tuple[Path, ...] = ()
+
+    def as_config(self) -> dict[str, Any]:
+        """As plain values, by the keys of `config.yaml`."""
+        return self.model_dump(mode="json", include={*Config.model_fields, "preset"})
 
     @property
     def outputs(self) -> Outputs:

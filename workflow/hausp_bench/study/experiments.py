@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from itertools import takewhile
 from typing import Annotated, Any, NamedTuple, Self
@@ -76,6 +77,21 @@ class Repeats(Model):
     @property
     def fixed(self) -> bool:
         return self.min == self.max
+
+    def share(self, number: int, passes: int) -> Repeats:
+        """Of one of the passes, each of which has a run. A pass may be less precise than all."""
+
+        def part(runs: int) -> int:
+            return math.ceil(runs * number / passes) - math.ceil(runs * (number - 1) / passes)
+
+        if number > passes:
+            return self.but(min=0, max=0)
+        return self.but(
+            min=max(1, part(self.min)),
+            max=max(1, part(self.min), part(self.max)),
+            precision=self.precision and self.precision * math.sqrt(passes),
+            seconds=self.seconds / passes,
+        )
 
     def joined(self, other: Repeats) -> Repeats:
         """What satisfies two experiments that share a point."""

@@ -278,6 +278,7 @@ def _study(config: Config, preset: str, catalogue: Iterable[str], overlay: Yaml)
     idle |= config.miners.keys() - {miner for each in every.values() for miner in each.miners}
     warnings += [f"{name!r} is in no experiment, so it is not measured" for name in sorted(idle)]
     parts: dict[str, Any] = dict(config) | {"datasets": datasets, "experiments": chosen}
+    parts["unused_datasets"] = {n: d for n, d in config.datasets.items() if n not in datasets}
     return Study.model_construct(**parts, preset=preset, warnings=tuple(warnings))
 
 

@@ -17,8 +17,9 @@ CATALOGUE = PROJECT / "workflow/resources/datasets.yaml"
 CONFIG = Path("config.yaml")
 DATA = Path("data")
 PREPARED = DATA / "prepared"
+WRITTEN_FILES = Path("results/written-by-miners.jsonl")
 STATE = Path(".snakemake/hausp")
-REDO = STATE / "redo"
+REDO_MARKERS = STATE / "redo"
 #: Emptied whenever the workflow starts.
 THIS_RUN = STATE / "run"
 SETUP = THIS_RUN / "setup.json"
@@ -67,6 +68,9 @@ class Outputs:
     @property
     def passed(self) -> Path:
         return self.logs / "passed"
+
+    def record(self, name: str) -> Path:
+        return self.records / f"{name}.jsonl"
 
     def block(self, name: str) -> Path:
         return self.results / "blocks" / f"{name}.json"

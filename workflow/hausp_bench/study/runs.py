@@ -17,6 +17,8 @@ from hausp_bench.study.points import Point
 #: before `cores`.
 FORMAT = 4
 REAL, STAND_IN = "real", "stand-in"
+#: Ends the `code` of a run whose kernels fell back to plain numba.
+FALLBACK = "-fallback"
 
 
 class Status(StrEnum):

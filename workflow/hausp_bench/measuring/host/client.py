@@ -14,7 +14,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from hausp_bench.measuring.host.messages import Exit, Job
+from hausp_bench.measuring.host.counts import under_valgrind
+from hausp_bench.measuring.host.messages import FELL_BACK, LOADED, SPAN, Exit, Job
 
 #: Forks of one host share its layout in memory and its hash seed, and that luck would not average
 #: out. So a host is replaced once its runs have taken this many times as long as its start.
@@ -30,21 +31,25 @@ def _file_state(path: Path) -> object:
 
 
 class Host:
-    def __init__(self, folder: Path, env: Mapping[str, str]) -> None:
-        self._folder, self._env = folder, env
+    def __init__(self, folder: Path, env: Mapping[str, str], *, is_counted: bool = False) -> None:
+        """A Python miner's runs are counted by running the host itself under valgrind."""
+        self._folder, self._env, self._is_counted = folder, env, is_counted
         self._process: subprocess.Popen[str] | None = None
         #: For each Python miner that was tried, whether the host may load it.
         self._loadable: dict[str, bool] = {}
 
     def scratch(self) -> Path:
         """An empty folder for the next job. The host removes it, even if the harness is killed."""
-        if self._process and 0 < _RUNS_PER_START * self._loading < self._running:
+        is_old = self._process and 0 < _RUNS_PER_START * self._loading < self._running
+        if is_old and not self._is_counted:
             self.close()
         if not self._process:
             self._start()
         folder = self._scratch / "job"
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
+        for name in (SPAN, LOADED, FELL_BACK):
+            folder.with_name(name).unlink(missing_ok=True)
         return folder
 
     def _start(self) -> None:
@@ -54,9 +59,10 @@ class Host:
         #: For each file that was copied, the copy and its state then.
         self._copies: dict[Path, tuple[Path, object]] = {}
         log_path = self._scratch / "host.log"
+        words = [sys.executable, "-P", "-m", str(__package__), str(self._scratch)]
         with log_path.open("wb") as log:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", str(__package__), str(self._scratch)],
+                under_valgrind(words, self._scratch) if self._is_counted else words,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,

@@ -8,6 +8,10 @@ from typing import Any, Literal, NamedTuple
 OUTPUT, STATS, LOG = "out.txt", "stats.json", "log"
 #: A callable's process makes this file as it starts its clock.
 STARTED = "started"
+#: Beside the job's folder: a callable's timed `Span`, and the Python modules that the run loaded.
+SPAN, LOADED = "span.json", "loaded"
+#: Likewise, made by a run whose kernels fell back to plain numba.
+FELL_BACK = "fell-back"
 
 
 class Job(NamedTuple):
@@ -26,8 +30,10 @@ class Job(NamedTuple):
     output_mib: float
     #: The one core that it may use, for a paced run.
     core: int | None = None
-    #: Whether to find out if it is one busy thread.
+    #: Whether to account for its wall time, and so find out if it is one busy thread.
     watch_threads: bool = False
+    #: Whether it runs under valgrind.
+    is_counted: bool = False
     #: A Python miner is first tried in a fork, and if that went well, loaded into the host.
     step: Literal["try", "load", "run"] = "run"
 
@@ -43,9 +49,14 @@ class Exit(NamedTuple):
     #: The peak while it was several processes; for a fork of the host, with the host.
     together_mib: float = 0
     disturbed: bool = False
-    #: With `watch_threads`: how long none of its threads could run, and whether it used several.
-    asleep_seconds: float = 0
-    parallel: bool = False
+    #: Whether it, or the whole study, was stopped for a while.
+    paused: bool = False
+    #: With `watch_threads`: what its time account leaves over, and whether it has threads or
+    #: helpers that sharing a core could change.
+    unexplained_seconds: float = 0
+    has_helpers: bool = False
+    #: With `is_counted`, unless the count is known to be incomplete.
+    instructions: int = 0
     #: Whether the disk of its folder was ever full.
     disk_full: bool = False
     #: What the user should know about the above.

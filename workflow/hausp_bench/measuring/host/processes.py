@@ -18,7 +18,9 @@ from typing import NamedTuple
 import psutil
 
 from hausp.meter import MIB
-from hausp_bench.measuring.host.messages import LOG, Job
+from hausp_bench.measuring.host.counts import forget_counts, under_valgrind
+from hausp_bench.measuring.host.messages import LOADED, LOG, Job
+from hausp_bench.measuring.host.time_account import ThreadTimes, main_thread_times
 
 _CHILD_SUBREAPER, _THP_DISABLE = 36, 41
 #: The kernel's peak for a process includes that of the one it was forked from. So a command is
@@ -53,14 +55,34 @@ def _settle(pid: int, job: Job) -> None:
         Path(f"/proc/{pid}/oom_score_adj").write_text("1000")
 
 
-def start_command(job: Job) -> tuple[int, float]:
-    """Returns its process id, and the clock at its start."""
+class Started(NamedTuple):
+    pid: int
+    clock: float
+    #: What its first thread had spent by then.
+    spent: ThreadTimes
+
+
+def _observing(job: Job) -> dict[str, str]:
+    """The environment in which a Python that the command starts lists its modules."""
+    folders = filter(
+        None, [str(Path(__file__).with_name("observer")), os.environ.get("PYTHONPATH")]
+    )
+    listed = str(Path(job.folder).with_name(LOADED))
+    return os.environ | {"PYTHONPATH": os.pathsep.join(folders), "HAUSP_LOADED": listed}
+
+
+def start_command(job: Job) -> Started:
+    words, scratch = job.words, Path(job.folder).parent
+    if job.is_counted:
+        words = under_valgrind(words, scratch)
+        forget_counts(scratch)
     with Path(job.folder, LOG).open("wb") as log:
         shell = subprocess.Popen(
-            ["/bin/sh", "-c", _ADOPTED if adopt_orphans() else _DIRECT, "sh", *job.words],
+            ["/bin/sh", "-c", _ADOPTED if adopt_orphans() else _DIRECT, "sh", *words],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
+            env=_observing(job),
             start_new_session=True,
         )
     assert shell.stdin and shell.stdout
@@ -70,15 +92,15 @@ def start_command(job: Job) -> tuple[int, float]:
             shell.wait()
         shell.returncode = 0  # From here on, the process tree does all the waiting.
         _settle(pid, job)
-        shell.stdin.write(b"\n")
-        return pid, time.perf_counter()
+        shell.stdin.write(b"\n")  # It is sent, and the command starts, as the pipe is closed.
+        return Started(pid, spent=main_thread_times(pid), clock=time.perf_counter())
 
 
-def start_fork(job: Job, action: Callable[[Job], None], host_files: list[int]) -> tuple[int, float]:
+def start_fork(job: Job, action: Callable[[Job], None], host_files: list[int]) -> Started:
     sys.stdout.flush()
     started = time.perf_counter()
     if pid := os.fork():
-        return pid, started
+        return Started(pid, started, ThreadTimes())
     code = 1
     try:
         os.setsid()
@@ -138,6 +160,7 @@ class ProcessTree:
         #: The kernel's own record for the largest process, which misses no moment.
         self.largest_kib = 0
         self.is_sum_exact = True
+        self.was_stopped = False
 
     def alive(self) -> list[psutil.Process]:
         now, host = set(psutil.pids()), os.getpid()
@@ -164,8 +187,11 @@ class ProcessTree:
     def reap(self) -> bool:
         """Collect the children that have ended. Returns whether any is left."""
         try:
-            while (ended := os.wait4(-1, os.WNOHANG))[0]:
+            while (ended := os.wait4(-1, os.WNOHANG | os.WUNTRACED))[0]:
                 pid, status, usage = ended
+                if os.WIFSTOPPED(status):
+                    self.was_stopped = True
+                    continue
                 self.cpu_seconds += usage.ru_utime + usage.ru_stime
                 self.largest_kib = max(self.largest_kib, usage.ru_maxrss)
                 if pid == self.leader:

@@ -20,8 +20,11 @@ from typing import Any
 import psutil
 
 from hausp.meter import MIB, watch_peak
-from hausp_bench.measuring.host.messages import OUTPUT, STARTED, STATS, Job
+from hausp_bench.measuring.host.counts import count_timed_part
+from hausp_bench.measuring.host.messages import FELL_BACK, LOADED, OUTPUT, SPAN, STARTED, STATS, Job
+from hausp_bench.measuring.host.observer.sitecustomize import note_modules
 from hausp_bench.measuring.host.processes import sum_memory
+from hausp_bench.measuring.host.time_account import Span, main_thread_times
 
 
 def _hausp_mine(job: Job, *words: object) -> None:
@@ -113,19 +116,22 @@ def _keywords(function: Callable[..., Any], job: Job) -> dict[str, Any]:
 
 def _call(job: Job) -> None:
     function, (source, xi) = _import_callable(job.target), job.words
-    me = psutil.Process()
-    together = sum_memory([me, psutil.Process(os.getppid()), *_descendants()]).mib
+    me, helpers = psutil.Process(), _descendants()
+    together = sum_memory([me, psutil.Process(os.getppid()), *helpers]).mib
     keywords, resident = _keywords(function, job), me.memory_info().rss / MIB
     earlier_child = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
     Path(job.folder, STARTED).touch()
-    peak, cpu_started, started = watch_peak(), _cpu_seconds(), time.perf_counter()
+    peak, before = watch_peak(), main_thread_times(me.pid)
+    cpu_started, started = _cpu_seconds(), time.perf_counter()
     result = function(Path(source), Fraction(xi) if xi else None, **keywords)
     with Path(job.folder, OUTPUT).open("w", encoding="utf-8") as file:
         for pattern, utility, *_ in result:
             itemsets = "".join(f"{' '.join(map(str, itemset))} -1 " for itemset in pattern)
             file.write(f"{itemsets}#UTIL: {utility}\n")
     seconds, cpu_seconds = time.perf_counter() - started, _cpu_seconds() - cpu_started
-    own_peak = peak.stop()
+    first_thread, own_peak = main_thread_times(me.pid).since(before), peak.stop()
+    span = Span(seconds, cpu_seconds, *first_thread, has_helper=bool(helpers or _descendants()))
+    Path(job.folder).with_name(SPAN).write_text(json.dumps(span))
     # Samples may miss a child's peak. The kernel's record cannot, but it includes its parent's.
     child = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
     child_peak = child / 1024 - resident if child > earlier_child and sys.platform == "linux" else 0
@@ -142,8 +148,16 @@ def _call(job: Job) -> None:
 
 def measure(job: Job) -> None:
     """Leaves the patterns and the metrics in the job's folder."""
+    if job.is_counted:
+        count_timed_part(Path(job.folder).parent)
     if job.kind == "callable":
-        _call(job)
+        try:
+            _call(job)
+        finally:
+            note_modules(str(Path(job.folder).with_name(LOADED)))
     else:
         files = ("-o", Path(job.folder, OUTPUT), "--stats", Path(job.folder, STATS))
         _hausp_mine(job, *job.words, "--timeout", job.seconds, *files)
+    kernel = getattr(sys.modules.get("hausp.jit.loader"), "Kernel", None)
+    if getattr(kernel, "_failure", ""):
+        Path(job.folder).with_name(FELL_BACK).touch()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
 import select
@@ -16,9 +17,10 @@ from typing import NamedTuple
 import psutil
 
 from hausp.meter import MIB
-from hausp_bench.measuring.host.messages import STARTED, Exit, Job
-from hausp_bench.measuring.host.processes import ProcessTree, adopt_orphans
-from hausp_bench.measuring.host.threads import ThreadWatch
+from hausp_bench.measuring.host.counts import secure_counts, total_count
+from hausp_bench.measuring.host.messages import SPAN, STARTED, Exit, Job
+from hausp_bench.measuring.host.processes import ProcessTree, Started, adopt_orphans
+from hausp_bench.measuring.host.time_account import Span, ThreadWatch, main_thread_times
 
 #: What a program that times itself may take on top of the limit, to import and compile.
 START_UP_SECONDS = 180
@@ -31,6 +33,8 @@ _PAUSE_PER_SAMPLING = 10
 _TICK = 0.01
 #: A run is disturbed if other load kept it waiting for this share of its time, and this long.
 _DISTURBING_SHARE, _DISTURBING_SECONDS = 0.05, 0.003
+#: A run was paused if its host lost more than that share of the time, and this long, to no cause.
+_PAUSE_SECONDS = 0.1
 _LEAST_FREE_BYTES = 2**16
 _INEXACT_SUM = (
     "the system does not show which pages its processes share, so peak_mib adds up their "
@@ -73,6 +77,29 @@ def seconds_lost_to_load(
     return max(0.0, min(wall - cpu_seconds / width, others, no_free_core))
 
 
+class _HostClock:
+    """What becomes of the host's own time from one sample to the next."""
+
+    def __init__(self) -> None:
+        self._clock, self._times = time.perf_counter(), main_thread_times(os.getpid())
+        self._cpu = time.process_time()
+        #: How long it has just waited for a core, and the longest that it stood still.
+        self.waited = self.longest_pause = 0.0
+
+    def note(self, meant_to_sleep: float) -> None:
+        clock, cpu, times = time.perf_counter(), time.process_time(), main_thread_times(os.getpid())
+        self.waited = times.since(self._times).waited
+        pause = clock - self._clock - (cpu - self._cpu) - self.waited - meant_to_sleep
+        self.longest_pause = max(self.longest_pause, pause)
+        self._clock, self._cpu, self._times = clock, cpu, times
+
+
+def _span_of_callable(job: Job) -> Span | None:
+    with suppress(OSError, ValueError):
+        return Span(*json.loads(Path(job.folder).with_name(SPAN).read_bytes()))
+    return None
+
+
 def _mib_in(folder: str) -> float:
     total = 0
     for file in Path(folder).iterdir():
@@ -109,11 +136,11 @@ class Supervisor:
         if ready:
             os.read(self._wakes, 4096)
 
-    def run(self, job: Job, start: Callable[[Job], tuple[int, float]]) -> Exit:
+    def run(self, job: Job, start: Callable[[Job], Started]) -> Exit:
         # Anew for each run, as a miner's import may have taken the signal.
         signal.signal(signal.SIGCHLD, lambda *_: None)
         signal.set_wakeup_fd(self._waker, warn_on_full_buffer=False)
-        forked = job.kind != "command"
+        forked, scratch = job.kind != "command", Path(job.folder).parent
         tree, limit, disk_full = ProcessTree(forked=forked), None, False
         cores_before, kills_before = read_core_times(), _kills_for_memory()
         is_left_alone = job.kind == "built-in" and not job.watch_threads
@@ -122,19 +149,24 @@ class Supervisor:
         allowed = job.seconds + (START_UP_SECONDS if forked else 0)
         is_importing = job.kind == "callable"
         try:
-            tree.leader, started = start(job)
-            threads = ThreadWatch(tree, forked=forked)
+            host = _HostClock()
+            tree.leader, started, spent_before = start(job)
+            threads = ThreadWatch(tree.leader, forked=forked)
             while not limit and tree.code is None:
                 self._sleep(gap)
-                tree.reap()
+                first_thread = main_thread_times(tree.leader)  # Once it is reaped, they are gone.
+                has_stragglers = tree.reap()
                 elapsed, sampling = time.perf_counter() - started, time.process_time()
+                host.note(gap)
                 # The last check comes after the exit, so it sees all that the program did.
                 tree.sample_memory(members := tree.alive())
                 if is_importing and Path(job.folder, STARTED).exists():
                     is_importing, allowed = False, elapsed + job.seconds
-                    threads = ThreadWatch(tree, forked=forked)
-                elif job.watch_threads:
-                    threads.sample(members, gap)
+                    threads = ThreadWatch(tree.leader, forked=forked)
+                if job.watch_threads:
+                    threads.sample(members)
+                if job.is_counted:
+                    secure_counts(scratch)
                 disk_full = disk_full or _is_disk_full(job.folder)
                 peak = max(tree.peak_mib, tree.largest_kib / 1024 if adopt_orphans() else 0)
                 if peak > job.memory_mib:
@@ -148,12 +180,22 @@ class Supervisor:
         finally:
             tree.end()
         cpu, code = tree.cpu_seconds, tree.code or 0
-        lost = seconds_lost_to_load(cores_before, read_core_times(), cpu, job.threads)
+        cores_after = read_core_times()
+        lost = seconds_lost_to_load(cores_before, cores_after, cpu, job.threads)
+        excused = cores_after.stolen - cores_before.stolen
+        if not (span := _span_of_callable(job)):
+            span = Span(elapsed, cpu - spent_before.ran, *first_thread.since(spent_before))
+            excused += host.waited
         note = "" if tree.is_sum_exact else _INEXACT_SUM
         if not limit and job.kind == "built-in" and code == _OVER_LIMIT:
             limit = "timeout"
         elif not limit and code and _kills_for_memory() > kills_before:
             limit, note = "memory", "the system killed it for lack of memory"
+        instructions = 0
+        if job.is_counted and (has_stragglers or span.has_helper):
+            note = "a process of it outlives the run, and so gives no count"
+        elif job.is_counted:
+            instructions = total_count(scratch, tree.leader if forked else None)
         return Exit(
             stopped=limit,
             code=code,
@@ -162,8 +204,11 @@ class Supervisor:
             peak_mib=peak,
             together_mib=tree.together_mib,
             disturbed=lost > max(_DISTURBING_SECONDS, _DISTURBING_SHARE * elapsed),
-            asleep_seconds=threads.asleep_seconds,
-            parallel=threads.is_parallel(cpu),
+            paused=tree.was_stopped
+            or host.longest_pause > max(_PAUSE_SECONDS, _DISTURBING_SHARE * elapsed),
+            unexplained_seconds=threads.unexplained_seconds(span, excused),
+            has_helpers=span.has_helper or threads.has_threaded_program,
+            instructions=instructions,
             disk_full=disk_full,
             note=note,
         )

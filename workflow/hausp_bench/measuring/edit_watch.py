@@ -1,0 +1,129 @@
+"""Notices that data or code is written to while a block is measured, even if it is put back."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from hausp import InputError
+from hausp_bench.measuring.code_files import CodeFiles
+from hausp_bench.measuring.code_versions import CodeVersions, checksum_of
+from hausp_bench.measuring.plan import Plan, Task
+from hausp_bench.measuring.written_files import ALWAYS, remember_written, written_files
+from hausp_bench.study.checksums import stamp
+from hausp_bench.study.paths import WRITTEN_FILES, data_file
+
+#: A look that takes this long is not taken after every run, but after ten times as long.
+_SLOW_LOOK_SECONDS, _PAUSE_PER_LOOK = 0.03, 10
+
+
+class EditWatch:
+    def __init__(self, plan: Plan, tasks: Sequence[Task]) -> None:
+        self._plan, study = plan, plan.study
+        names = {task.point.miner for task in tasks}
+        own = {name: miner for name, miner in study.own_miners.items() if name in names}
+        self._code = {name: CodeFiles(study, miner) for name, miner in own.items()}
+        #: The files that no miner may write, and all that count. Each has its checksum.
+        self._fixed = plan.meter.files | (plan.library.files if names - own.keys() else {})
+        for dataset in {task.point.dataset for task in tasks}:
+            self._fixed[str(data_file(dataset))] = plan.data[dataset].sha256
+        self._expected = dict(self._fixed)
+        for name in own:
+            self._expected |= CodeVersions(plan.outputs, name).manifest(
+                plan.own_code[name].manifest
+            )
+        #: Those that a miner writes anew in every run, so far just as they were.
+        self._rewritten: set[str] = set()
+        self._loaded = {name: set[str]() for name in own}
+        self._next_look = 0.0
+        self._stamps = self._look()
+
+    def _look(self) -> dict[str, str]:
+        started, stamps = time.monotonic(), dict[str, str]()
+        for code in self._code.values():
+            stamps |= {name: stamp(status) for name, status in code.listing().items()}
+        for name in self._fixed:
+            with suppress(OSError):
+                stamps[name] = stamp(Path(name).stat())
+        took = time.monotonic() - started
+        self._next_look = started + _PAUSE_PER_LOOK * took if took > _SLOW_LOOK_SECONDS else 0
+        return stamps
+
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._next_look
+
+    def _is_code(self, name: str) -> bool:
+        """Whoever writes it."""
+        return name in self._fixed or any(code.spells_out(name) for code in self._code.values())
+
+    def _unless_output(self, names: Collection[str]) -> set[str]:
+        written = written_files() if names else {}
+        return {name for name in names if written.get(name) != ALWAYS or self._is_code(name)}
+
+    def _is_same(self, name: str) -> bool:
+        return checksum_of(name) == self._expected.get(name)
+
+    def _touched(self) -> set[str]:
+        """Since the last look. A file that has just appeared is output until it is changed."""
+        before, self._stamps = self._stamps, self._look()
+        touched = self._unless_output({name for name, _ in before.items() ^ self._stamps.items()})
+        new = touched - before.keys() - self._expected.keys()
+        remember_written({name: checksum_of(name) for name in new})
+        return {
+            name for name in touched - new if not (name in self._rewritten and self._is_same(name))
+        }
+
+    def note_loaded(self, miner: str, modules: Iterable[str]) -> None:
+        """The Python modules that a run of one of the user's miners has loaded."""
+        if not (unseen := set(modules) - self._loaded[miner]):
+            return
+        self._loaded[miner] |= unseen
+        names = self._unless_output(list(map(self._code[miner].name_of, unseen)))
+        for name in names - self._expected.keys():
+            self._expected[name] = self._fixed[name] = checksum_of(name)
+            with suppress(OSError):
+                self._stamps[name] = stamp(Path(name).stat())
+        store, code = CodeVersions(self._plan.outputs, miner), self._plan.own_code[miner]
+        for key in code.keys:
+            store.note_loaded(key, {name: self._expected[name] for name in names})
+
+    def was_edited(self, repeats: Iterable[Callable[[], object]]) -> bool:
+        """Since the last look. Each of `repeats` makes one of the miners' runs since then again.
+
+        A file that changes in two runs in a row is written by the miner, and no one's edit.
+        """
+        unexplained = self._touched()
+        for repeat in repeats:
+            if not unexplained:
+                break
+            repeat()
+            again = self._touched()
+            self._take_as_written(twice := again & unexplained)
+            unexplained = (unexplained | again) - {
+                name for name in twice if self._is_same(name) or not self._is_code(name)
+            }
+        # A file that was no part of the code at the start counts from the next start on.
+        return not unexplained.isdisjoint(self._expected)
+
+    def _take_as_written(self, names: set[str]) -> None:
+        self._rewritten |= set(filter(self._is_same, names))
+        outputs = sorted(n for n in names if not (self._is_same(n) or self._is_code(n)))
+        remember_written(dict.fromkeys(outputs, ALWAYS))
+        for name in (name for name in outputs if name in self._expected):
+            print(
+                f"note: {name} changed in two runs in a row, so from now on it counts as a miner's "
+                f"output; if it is code, delete its line from {WRITTEN_FILES}",
+                file=sys.stderr,
+            )
+
+    def verify(self) -> None:
+        changed = self._unless_output([name for name in self._expected if not self._is_same(name)])
+        for name in sorted(changed):
+            raise InputError(
+                f"{name} changed after the workflow started, so no run that it could have "
+                "affected was kept; the same command goes on"
+            )

@@ -1,0 +1,1 @@
+"""A folder to put on a command's PYTHONPATH, for its `sitecustomize`."""
