@@ -241,6 +241,8 @@ def test_offline_asks_nobody(server, monkeypatch):
     spec = online(server, "good") | {"relative": at(server, "good", name="r.txt")}
     assert get(spec).source == "generated"
     assert not is_replaced()
+    with pytest.raises(hausp.InputError, match="HAUSP_OFFLINE forbids its download"):
+        get(at(server, "good"))
     assert not server.asked
 
 

@@ -145,6 +145,8 @@ def _keep_or_refuse(
     meant = next((f for f in forms if f.head.startswith(_GZIP) == is_named_gzip), forms[0])
     if not meant.size:
         raise _PassingFailure("nothing arrived")
+    if not checksum:  # The error is shown only once all the other jobs have ended.
+        print(f"{url} is not used until the config has sha256: {meant.sha256}", file=sys.stderr)
     error = checksum_error(url, meant.size, meant.sha256, checksum)
     raise error if surely_whole or not checksum else _PerhapsCut(error)
 

@@ -43,6 +43,7 @@ def _make(request: Request) -> Made:
     else:
         why = "neither its relative" if relative else "it has no stand-in"
     remedy = sources.how_to_get(dataset)
+    remedy += "; HAUSP_OFFLINE forbids its download" if dataset.url and sources.offline() else ""
     raise InputError(f"cannot get dataset {request.name!r}, and {why}: {remedy}")
 
 
