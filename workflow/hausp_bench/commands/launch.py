@@ -7,15 +7,16 @@ import shlex
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from hausp import InputError
+from hausp_bench.analysis.runs_csv import read_runs
 from hausp_bench.commands.snakemake_api import Execution, Snakemake
 from hausp_bench.commands.steps import WORKFLOW_PID
-from hausp_bench.measuring.forecast import Forecast
+from hausp_bench.measuring.forecast import Forecast, dropped_lines, dropped_points
 from hausp_bench.measuring.locks import claim_folder
 from hausp_bench.measuring.own_miners import build
 from hausp_bench.measuring.plan import Setup
@@ -114,6 +115,12 @@ class Launch:
         lines = [*self.forecast.lines(), *self.forecast.changes(self.setup.own_code)]
         lines += [f"the points of {name!r}, if its build changes it" for name in built]
         print("To measure:" if lines else "Nothing to measure.", *lines, sep="\n  ")
+        with suppress(InputError, OSError):  # There may be no table yet, or a damaged one.
+            if dropped := dropped_points(self.study, read_runs(self.study.outputs.runs)):
+                heading = (
+                    "To drop from the figures (their runs are kept, should you put them back):"
+                )
+                print(heading, *dropped_lines(dropped), sep="\n  ")
 
     def say_what_is_measured(self) -> None:
         if self.forecast.lines():

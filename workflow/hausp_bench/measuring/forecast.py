@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from hausp import InputError
+from hausp_bench.data.prepared import Prepared
+from hausp_bench.data.sources import wants_auto
 from hausp_bench.measuring.fingerprints import Code
-from hausp_bench.measuring.plan import Task
+from hausp_bench.measuring.plan import Task, tasks_on
 from hausp_bench.measuring.progress import counted, duration
 from hausp_bench.measuring.records import Records, Remeasure, is_unwanted
+from hausp_bench.study.config import Study
+from hausp_bench.study.paths import data_record
+from hausp_bench.study.points import Point
 from hausp_bench.study.runs import Run, Status
 
 #: About what it takes to start a run, and to check its answer.
@@ -24,6 +29,30 @@ def _in_words(costs: Sequence[float | None], where: str = "", what: str = "point
         return text
     part = "" if len(known) == len(costs) else f" for the {len(known)} with earlier runs to go by"
     return f"{text}, about {duration(sum(known))}{part}"
+
+
+def dropped_points(study: Study, runs: Iterable[Run]) -> list[Point]:
+    """Those that an experiment showed in this table of runs, and that none has any more.
+
+    None is counted on a dataset whose points are known only once it has been prepared.
+    """
+    shown = dict.fromkeys(run.point for run in runs if run.experiments)
+    kept: set[Point] = set()
+    for name in study.datasets.keys() & {point.dataset for point in shown}:
+        data = None
+        with suppress(OSError, ValueError):
+            data = Prepared.load(data_record(name))
+        if data and (data.sweep or not wants_auto(study, name)):
+            kept |= {task.point for task in tasks_on(study, name, data) if task.experiments}
+        else:
+            kept |= {point for point in shown if point.dataset == name}
+    return [point for point in shown if point not in kept]
+
+
+def dropped_lines(points: Sequence[Point]) -> Iterator[str]:
+    for name, number in Counter(point.dataset for point in points).items():
+        first = next(point for point in points if point.dataset == name)
+        yield f"{counted(number, 'measured point')} on {name}, such as {first}"
 
 
 class Forecast:
