@@ -10,6 +10,7 @@ dependencies:
   - matplotlib>=3.10
   - numba>=0.62
   - numpy>=2.0
+  - packaging>=24
   - pandas>=2.2.2
   - platformdirs>=4
   - psutil>=6
