@@ -14,7 +14,7 @@ from hausp.inputs.options import DESCRIPTIONS
 from hausp.inputs.text import line_blocks
 from hausp.meter import MIB
 from hausp.parameters import PARAMETERS, Parameter
-from hausp.registry import DEFAULT_MINER, MINERS
+from hausp.registry import DEFAULT_MINER, FASTEST, MINERS
 from hausp.threads import available_cores
 from hausp.threshold import Xi, parse_xi, percent, spell_xi
 
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 __all__ = [
     "DEFAULT_MINER",
     "DESCRIPTIONS",
+    "FASTEST",
     "MIB",
     "MINERS",
     "PARAMETERS",

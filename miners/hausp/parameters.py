@@ -99,8 +99,6 @@ class Parameter:
     needs_times: bool = False
     #: Only a miner with a `gap_backend` takes it.
     is_gap: bool = False
-    #: The first version of the config in which a sweep of this name means the parameter.
-    config_version: int = 1
 
     @property
     def is_switch(self) -> bool:
@@ -163,21 +161,19 @@ PARAMETERS = {
         ),
         Parameter(
             "closed",
-            "Only closed patterns",
+            "closed",
             "closed",
             "",
             "not part of another found pattern of the same support",
             _parse_switch,
-            config_version=3,
         ),
         Parameter(
             "maximal",
-            "Only maximal patterns",
+            "maximal",
             "maximal",
             "",
             "not part of another found pattern",
             _parse_switch,
-            config_version=3,
         ),
     )
 }

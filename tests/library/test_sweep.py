@@ -3,6 +3,7 @@
 import pytest
 
 import hausp
+from hausp.registry import FASTEST
 from hausp.search.run import Search
 from hausp.sweep import choose_sweep
 from hausp.threshold import spell_xi
@@ -10,9 +11,11 @@ from naive import spmf
 from samples import EXPLOSIVE, skewed
 
 
-def test_an_automatic_sweep_spans_ten_to_thousands(save):
+@pytest.mark.parametrize("measure", FASTEST)
+def test_an_automatic_sweep_spans_ten_to_thousands(save, measure):
     database = hausp.read(save(spmf(skewed())))
-    counts = [len(hausp.mine(database, xi)) for xi in choose_sweep(database)]
+    sweep = choose_sweep(database, measure)
+    counts = [len(hausp.mine(database, xi, FASTEST[measure])) for xi in sweep]
     assert counts == sorted(set(counts), reverse=True)
     assert 1000 <= counts[0] <= 10_000
     assert 10 <= counts[-1] <= 30

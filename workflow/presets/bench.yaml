@@ -2,7 +2,8 @@
 repeats: {min: 5, max: 40, precision: 3%, seconds: 3}
 limits: {seconds: 120, output_mib: 1000}
 timing: alone # Runs on two threads cannot be paced, and all in a panel are timed alike.
-only: [speed, speed-total, speed-heavy, speed-long, speed-top-1000, speed-top-100]
+only:
+  [speed, speed-total, speed-total-heavy, speed-total-top, speed-heavy, speed-long, speed-top-1000, speed-top-100]
 
 experiments:
   speed:
@@ -18,8 +19,21 @@ experiments:
   speed-total:
     title: Total utility
     datasets: [Sign, Kosarak10K, Leviathan, Syn10K]
-    miners: [husp-sp]
+    miners: [husp-sp, surplus-total]
+    threads: [1, 2]
     xi: {Sign: [2%], Kosarak10K: [1%], Leviathan: [1.25%], Syn10K: [0.1%]}
+  speed-total-heavy:
+    title: Long searches by total utility
+    datasets: [Sign, Kosarak10K, Leviathan, MSNBC]
+    miners: [husp-sp, surplus-total]
+    threads: [1, 2]
+    xi: {Sign: [2%], Kosarak10K: [0.9%], Leviathan: [0.5%], MSNBC: [2%]}
+  speed-total-top:
+    title: The 100 best by total utility
+    datasets: [Sign, Kosarak10K, Leviathan, Syn10K]
+    miners: [surplus-total]
+    threads: [1, 2]
+    sweep: {top_k: [100]}
   speed-heavy:
     title: Long searches
     datasets: [Sign, Leviathan, MSNBC, Purchases80K, OnlineRetail]

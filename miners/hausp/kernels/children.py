@@ -29,21 +29,25 @@ def push_children(
     keys: Array,
     log: Array,
     length: int,
+    most_gain: float,
     stack: Store,
     frame: Record,
     thresholds: Thresholds,
 ) -> int:
     """Push those children by `items` that pass or are worth extending, and clear `keys`.
 
-    `length` is the children's. Returns how many children there were: the candidates.
+    `length` is the children's, and no further item brings more than `most_gain` above its cost.
+    Returns how many children there were: the candidates.
     """
     candidates, origin, filters = 0, frame.ends, thresholds.filters
+    by_length = (filters.max_length - length) * most_gain
     for item in items:
         for key in extensions(item):
             sofar = keys[key]
             candidates += sofar.support > 0
             frequent = sofar.support >= filters.min_support
-            extend = sofar.reach >= thresholds.floor[length] and length < filters.max_length
+            bound = min(sofar.reach, sofar.utility + by_length)
+            extend = bound >= thresholds.floor[length] and length < filters.max_length
             ends = sofar.slot * (extend & frequent)
             sofar.slot = frame.ends - origin + 1 if ends else 0
             if ends or (frequent and sofar.utility > thresholds.too_low[length]):

@@ -13,6 +13,11 @@ from hausp.kernels import layout
 from hausp.kernels.layout import Array, Store, Walk, with_room
 from hausp.search.goal import Goal, Measure
 
+#: A batch of this size pays for its return to Python.
+BATCH_WORDS = 2**15
+#: A smaller one doubles after so many batches, or if its patterns take so many words each.
+_MANY_BATCHES, _LONG = 32, 32
+
 
 class Branches(NamedTuple):
     """Sibling subtrees still to search: the last frame's children, and the path to them."""
@@ -51,7 +56,7 @@ class Cursor(ABC):
             found=np.empty(words, np.int64),
             pause=pause,
         )
-        self.position = self._walk.position[0]
+        self.position, self._batches = self._walk.position[0], 0
         self._goal, self._thresholds = goal, goal.tabulate(data, measure, len(self._walk.frames))
 
     @abstractmethod
@@ -106,8 +111,7 @@ class Cursor(ABC):
             if status == layout.NEEDS_ROOM:
                 self.grow_stack()
             elif status == layout.OUTPUT_FULL and not self.position["words"]:
-                found = np.empty(2 * len(self._walk.found), np.int64)
-                self._walk = self._walk._replace(found=found)
+                self._double_batch()
             else:
                 return status
 
@@ -115,7 +119,14 @@ class Cursor(ABC):
         position = self.position
         batch = Batch(self._walk.found[: position["words"]].copy(), int(position["patterns"]))
         position["words"] = position["patterns"] = 0
+        self._batches += 1
+        is_dear = self._batches % _MANY_BATCHES == 0 or len(batch.words) > _LONG * batch.patterns
+        if is_dear and len(self._walk.found) < BATCH_WORDS:
+            self._double_batch()
         return batch
+
+    def _double_batch(self) -> None:
+        self._walk = self._walk._replace(found=np.empty(2 * len(self._walk.found), np.int64))
 
     def split(self) -> Branches | None:
         """Give up the later half of the shallowest unvisited subtrees.

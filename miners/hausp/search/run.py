@@ -15,7 +15,7 @@ from hausp.errors import LimitError
 from hausp.jit.loader import clock
 from hausp.kernels import layout
 from hausp.registry import Miner
-from hausp.search.cursor import Batch, Branches, Cursor
+from hausp.search.cursor import BATCH_WORDS, Batch, Branches, Cursor
 from hausp.search.goal import Goal
 from hausp.search.spool import Sink, Spool, Ticket
 
@@ -100,7 +100,12 @@ class Search:
     """A search that balances itself: while a thread is idle, a busy one gives it half its work."""
 
     def __init__(
-        self, database: Database, miner: Miner, goal: Goal, budget: Budget, batch_words: int = 2**15
+        self,
+        database: Database,
+        miner: Miner,
+        goal: Goal,
+        budget: Budget,
+        batch_words: int = BATCH_WORDS,
     ) -> None:
         #: May be raised while the search runs: a bound that is sound for one m is for any higher.
         self.goal = goal

@@ -27,7 +27,7 @@ ENTRIES_FOR_A_THREAD, ENTRIES_FOR_AN_ITEM = 2**17, 4
 #: With fewer live entries in a sequence, prices by rank cost more time than they save.
 LONG_SEQUENCE = 24
 #: Repeating the removal test for total utility pays once a test leaves less than this share.
-REPEAT_BELOW = 0.7
+REPEAT_BELOW = 0.85
 
 
 class SurplusCursor(Cursor):
@@ -98,11 +98,11 @@ def _expand_root(data: Arrays, thresholds: Thresholds, threads: int) -> tuple[Br
     most_gain = float(best[rising].max()) - cost if len(rising) else 0.0
     by_length = best + (filters.max_length - 1) * (most_gain + thresholds.slack)
     alive = frequent & (bound >= thresholds.floor[0])
-    if filters.max_length < data.longest:
-        alive &= by_length - cost >= thresholds.floor[0]
+    alive &= by_length - cost >= thresholds.floor[0]
 
     live = np.flatnonzero(alive)  # Often few, so the rest looks at these alone.
     reach = best[live] + reaches["onward"][:, live].sum(0)
+    reach = np.minimum(reach, by_length[live])
     extended = (reach >= thresholds.floor[1]) & (filters.max_length > 1)
     ends = tallies["count"][:, live].sum(0) * extended
     children = np.empty(len(live), layout.CHILD)

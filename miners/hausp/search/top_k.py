@@ -6,6 +6,9 @@ from the best item's value, each search costing many times the one before, until
 A search also evaluates patterns that miss its threshold. The K-th best of all that it met is a
 lower bound for the answer, and no later search goes below that. Where costs rise steeply, a cheap
 search has usually met all K, so the last one starts just where it ends.
+
+Of equals the shorter pattern wins, and depth first the long ones come first. So a search that wades
+through ties is given up, and ties are then taken by length, the shortest first.
 """
 
 from __future__ import annotations
@@ -38,6 +41,8 @@ _MARGIN = 1.4
 #: Fewer patterns say nothing about how their number grows.
 _ENOUGH_TO_TELL = 8
 _MOST_BATCH_WORDS = 2**12
+#: So many words of ties, and ties of so many items beyond the least length, are soon dealt with.
+_FEW_WORDS, _SHORT_TIES = 2000, 4
 
 
 def _at_most(value: Fraction, measure: Measure, lengths: int) -> Array:
@@ -67,16 +72,22 @@ class _WithoutTies(Goal):
     length: int
     #: Every utility is a multiple of this.
     unit: int
+    #: No wanted pattern that ties has fewer items.
+    shortest: int
 
     def tabulate(self, data: Arrays, measure: Measure, lengths: int) -> Thresholds:
         thresholds = super().tabulate(data, measure, lengths)
         thresholds.too_low[self.length :] = _at_most(self.m, measure, lengths)[self.length :]
-        first = self.length - 1 if self.length > self.filters.min_length else 0
+        first = self.length - 1 if self.length > self.shortest else 0
         # An average that is above m is so by at least this.
         margin = self.unit / ((self.m / self.unit).denominator * data.longest)
         thresholds.floor[first:] += margin
         thresholds.total_floor[first:] += margin
         return thresholds
+
+
+class _ManyTies(Exception):
+    """Ends a search in which shorter patterns keep replacing longer ones of the K-th value."""
 
 
 def _step(high: Fraction, low: Fraction) -> float:
@@ -92,13 +103,16 @@ class _Descent:
         #: The most candidates that the next search may have.
         self.limit = math.ceil(_RUNAWAY * max(k, 20))
         self._k, self._step, self._candidates = k, _FIRST_STEP, 1
+        #: The last threshold at which a search was given up, and after how many candidates.
+        self._runaway = Fraction(0), 0
 
     def next_threshold(self) -> Fraction:
         if self._step >= _step(self.done, self.bound):
             return self.bound
         return Fraction(self.done * math.exp(-max(self._step, _SHORTEST_STEP)))
 
-    def ran_away(self) -> None:
+    def ran_away(self, m: Fraction) -> None:
+        self._runaway = m, self.limit
         self._step = min(self._step, _step(self.done, self.bound)) / 2
         self.limit *= 4
 
@@ -119,6 +133,9 @@ class _Descent:
                 self._step = max(to_end, min(least, longest))
             else:  # A search just before the end would cost nearly as much as the last.
                 self._step = min(longest, usual, max(least, to_end - usual))
+        too_low, given_up_at = self._runaway
+        if too_low < m and given_up_at > _GROWTHS[0] * candidates:  # A cliff lies between them.
+            self._step = min(self._step, _step(m, too_low) / 2)
         self.done, self._candidates = m, max(candidates, 1)
         self.limit = max(self.limit, math.ceil(_RUNAWAY * candidates))
 
@@ -128,16 +145,29 @@ class TopK:
         self._database, self._miner, self._k, self._filters = database, miner, k, filters
         self.ranking = Ranking(miner, k)
         self.candidates = 0
+        #: The K-th value and the words offered since it last rose, and how many are too many.
+        self._stalled, self._patience = (Fraction(0), 0), 4 * k + _FEW_WORDS
 
     def run(self, budget: Budget) -> Batch:
         self._budget = replace(budget, max_patterns=None)
-        self._ceiling = self._find_ceiling()
+        self._ceiling = self._best_item = self._find_best_item()
+        if self._miner.measure == "total":
+            data = arrays(self._database)
+            most_items = min(self._filters.max_length, data.longest)
+            self._ceiling = min(self._best_item * most_items, Fraction(data.total))
         descent, ranking = _Descent(self._ceiling, self._k), self.ranking
         while True:
             m = descent.next_threshold()
             if m * arrays(self._database).longest < 1:  # Only patterns of no utility are left.
                 m = Fraction(0)
-            finished = self._search_from(m, descent.bound, descent.limit)
+            try:
+                goal = _WithNearMisses(m, self._filters, near=max(descent.bound, m / 2))
+                finished = self._search_for(goal, descent.limit)
+            except _ManyTies:
+                if self._take_ties_by_length(descent.done):
+                    budget.check_patterns(self._k)
+                    return ranking.best()
+                continue
             found = ranking.count_from(m)
             budget.check_patterns(found)
             if finished and (found == self._k or m == 0):
@@ -149,14 +179,12 @@ class TopK:
             if finished:
                 descent.fell_short(m, ranking.values()[:found], self._search.candidates)
             else:
-                descent.ran_away()
+                descent.ran_away(m)
             ranking.keep_from(descent.done)
 
-    def _find_ceiling(self) -> Fraction:
-        """A value that no pattern is above. None averages more than its best item does alone."""
+    def _find_best_item(self) -> Fraction:
+        """The highest utility of a single item. No pattern averages more."""
         data = arrays(self._database)
-        if self._miner.measure == "total":
-            return Fraction(data.total)
         items = self._filters._replace(
             min_support=1, min_length=1, max_length=1, contains=np.empty(0, np.int64)
         )
@@ -167,9 +195,40 @@ class TopK:
         self.candidates += search.candidates
         return best.last()[0]
 
-    def _search_from(self, m: Fraction, bound: Fraction, limit: int) -> bool:
+    def _take_ties_by_length(self, done: Fraction) -> bool:
+        """K patterns reach the last one's value. Search there, allowing ever longer ties.
+
+        Each search finds a start of the final ranking, so the first that finds K has the answer.
+        Only an inexact miner may never do so.
+        """
+        value, extra = self.ranking.last()[0], 1
+        while extra <= 2 * arrays(self._database).longest:
+            self.ranking.keep_from(done)
+            try:
+                self._search_for(self._without_ties(value, self._shortest(value) + extra))
+            except _ManyTies:
+                value, extra = self.ranking.last()[0], 1
+                continue
+            if self.ranking.best().patterns == self._k:
+                return True
+            extra *= 2
+        self.ranking.keep_from(done)
+        return False
+
+    def _without_ties(self, value: Fraction, length: int) -> Goal:
+        filters = self._filters
+        if value == self._ceiling:  # Unlike a bound, this is safe from rounding at any magnitude.
+            most = length - 1 if length > filters.min_length else 0
+            filters = filters._replace(max_length=min(most, filters.max_length))
+        return _WithoutTies(value, filters, length, self._unit, self._shortest(value))
+
+    def _shortest(self, value: Fraction) -> int:
+        """The fewest items with which a wanted pattern can have this value."""
+        is_sum = self._miner.measure == "total" and value > 0
+        return max(self._filters.min_length, math.ceil(value / self._best_item) if is_sum else 1)
+
+    def _search_for(self, goal: Goal, limit: int = INT64_MAX) -> bool:
         """Offer the ranking what a search finds. Returns whether it kept to `limit` candidates."""
-        goal = _WithNearMisses(m, self._filters, near=max(bound, m / 2))
         budget = replace(self._budget, max_candidates=limit)
         # The threshold cannot rise on patterns that a kernel still holds, so it may hold few.
         batch_words = min(self._k + 16, _MOST_BATCH_WORDS)
@@ -185,16 +244,20 @@ class TopK:
 
     def _offer(self, batch: Batch) -> None:
         self.ranking.offer(batch)
+        stalled_at, offered = self._stalled
+        self._stalled = stalled_at, offered + len(batch.words)
         if not self.ranking.settled:
             return
-        (value, length), m, filters = self.ranking.last(), self._search.goal.m, self._filters
+        (value, length), m = self.ranking.last(), self._search.goal.m
+        if value < m or value != stalled_at:
+            self._stalled = value, 0
+        elif offered > self._patience and length > self._shortest(value) + _SHORT_TIES:
+            self._stalled, self._patience = (value, 0), 2 * self._patience
+            raise _ManyTies
         if value < m:
-            self._search.goal = _WithNearMisses(m, filters, near=value)
-            return
-        # Patterns come in the usual order, so one that is yet to come wins a tie only if shorter.
-        if value == self._ceiling:  # Unlike a bound, this is safe from rounding at any magnitude.
-            filters = filters._replace(max_length=length - 1 if length > filters.min_length else 0)
-        self._search.goal = _WithoutTies(value, filters, length, self._unit)
+            self._search.goal = _WithNearMisses(m, self._filters, near=value)
+        else:  # Patterns come in the usual order, so one yet to come wins a tie only if shorter.
+            self._search.goal = self._without_ties(value, length)
 
     @cached_property
     def _unit(self) -> int:

@@ -2,17 +2,22 @@
 
 import gc
 import threading
+import time
 import weakref
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import hausp
+from hausp.jit import loader
+from hausp.jit.loader import Kernel
 from hausp.kernels.layout import Filters
 from hausp.registry import MINERS
 from hausp.search.goal import Goal
 from hausp.search.run import Budget, InOrder, Search
+from hausp.search.surplus import SurplusCursor
 from naive import spmf
 from samples import EXPLOSIVE
 
@@ -88,3 +93,20 @@ def test_a_limit_frees_the_search_without_the_garbage_collector(endless, threads
         assert alive() is None
     finally:
         gc.enable()
+
+
+def test_the_timeout_does_not_count_compiling(save, monkeypatch):
+    """Here loading a kernel seems to take an hour, during which the search is watched."""
+    path, load, hours, monotonic = save("1[1] -1 2[3] -1 -2"), Kernel._load, [], time.monotonic
+
+    def slow_load(*arguments):
+        hours.append(3600)
+        time.sleep(0.25)
+        return load(*arguments)
+
+    monkeypatch.setattr(loader, "time", SimpleNamespace(monotonic=lambda: monotonic() + sum(hours)))
+    monkeypatch.setattr(loader, "_loading", loader._loading)
+    monkeypatch.setattr(Kernel, "_load", slow_load)
+    monkeypatch.setattr(SurplusCursor.kernel, "_loaded", {})
+    assert len(hausp.mine(path, "1%", timeout=600)) == 3
+    assert hours

@@ -57,7 +57,7 @@ def test_it_costs_a_few_searches_at_most(save, database, searches):
     assert top.candidates == again.candidates < searches * plain.candidates
 
 
-@pytest.mark.parametrize("miner", ["surplus", "husp-sp"])
+@pytest.mark.parametrize("miner", ["surplus", "surplus-total", "husp-sp"])
 @settings(max_examples=settings().max_examples // 3)
 @given(database=naive.databases(), k=st.integers(1, 30), threads=st.integers(1, 2))
 @pytest.mark.slow
@@ -65,3 +65,36 @@ def test_searches_that_are_given_up_lose_nothing(save, monkeypatch, miner, datab
     monkeypatch.setattr("hausp.search.top_k._RUNAWAY", 0.05)
     top = hausp.mine(save(spmf(database)), None, miner, top_k=k, threads=threads)
     assert triples(top) == best(brute_force(database, 0), k, MINERS[miner].measure)
+
+
+@pytest.mark.parametrize("miner", ["surplus", "hausp-pg"])
+@pytest.mark.parametrize("above", [[], [[{999: 50}]]], ids=["first place", "later place"])
+def test_long_ties_are_taken_by_length(save, miner, above):
+    database = hausp.read(save(spmf([[{item: 1} for item in range(400)]] * 3 + above)))
+    top = hausp.mine(database, None, miner, top_k=1000, threads=1)
+    assert triples(top) == triples(hausp.mine(database, None, miner, top_k=1000, max_length=2))
+    assert top.candidates < 100_000
+
+
+def test_ties_by_total_utility_at_the_greatest_length(save):
+    top = hausp.mine(save(spmf([alike(1)] * 3)), None, "surplus-total", top_k=10, max_length=6)
+    assert [found.pattern[-1] for found in top] == [(item,) for item in range(5, 15)]
+    assert top.candidates < 10_000
+
+
+@pytest.mark.parametrize("miner", ["surplus", "surplus-total"])
+@settings(max_examples=settings().max_examples // 3)
+@given(data=st.data(), database=naive.databases(), k=st.integers(1, 30), threads=st.integers(1, 2))
+def test_taking_ties_by_length_loses_nothing(save, monkeypatch, miner, data, database, k, threads):
+    monkeypatch.setattr("hausp.search.top_k._SHORT_TIES", 0)
+    monkeypatch.setattr("hausp.search.top_k._FEW_WORDS", 1 - 4 * k)
+    tying = [[{item: u % 2 for item, u in each.items()} for each in own] for own in database]
+    filters = data.draw(naive.filters(tying))
+    top = hausp.mine(save(spmf(tying)), None, miner, top_k=k, threads=threads, **filters)
+    wanted = naive.passing(brute_force(tying, 0), len(tying), **filters)
+    assert triples(top) == best(wanted, k, MINERS[miner].measure)
+
+
+@pytest.mark.parametrize("k", [2**63 - 1, 10**400], ids=["64 bits", "past floats"])
+def test_k_may_be_any_size(save, k):
+    assert len(hausp.mine(save("1[1] -1 2[3] -1 -2"), top_k=k)) == 3

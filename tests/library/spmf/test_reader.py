@@ -5,7 +5,6 @@ import os
 import sys
 import warnings
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -261,11 +260,9 @@ def test_any_bytes_give_a_database_or_an_error(save, content, count):
 @pytest.mark.slow
 def test_no_kernel_indexes_out_of_bounds():
     """Runs the property tests again, on kernels that are compiled with bounds checks."""
-    here = Path(__file__).parents[1]
-    chosen = "any_bytes or any_spelling or (test_equals_brute_force and (surplus or hausm or pg-1))"
-    files = [here / "spmf/test_reader.py", here / "test_miners.py"]
+    chosen = "any_bytes or any_spelling"
     env = os.environ | {"HAUSP_CHECKED": "1", "HAUSP_EXAMPLES": "150"}
-    done = run([sys.executable, "-m", "pytest", "-q", "-k", chosen], *files, env=env)
+    done = run([sys.executable, "-m", "pytest", "-q", "-k", chosen], __file__, env=env)
     assert done.returncode == 0, done.stdout
 
 

@@ -6,6 +6,8 @@ reach adds up worths only as far as the chain goes. A projection is a copy witho
 items, in which every entry keeps its itemset's number: a removal never brings two entries closer.
 """
 
+import math
+
 from hausp.jit.compiler import inline, kernel
 from hausp.kernels.children import push_children
 from hausp.kernels.gaps.layout import GapWork
@@ -197,7 +199,7 @@ def expand(
     logged = evaluate(stack.entries, frame.entries, size, filters.horizons, work)
     frame.size, frame.entries = size, frame.entries + size
     items, log = work.met[:kept], work.log[:logged]
-    return push_children(items, work.keys, log, length + 1, stack, frame, thresholds)
+    return push_children(items, work.keys, log, length + 1, math.inf, stack, frame, thresholds)
 
 
 @inline

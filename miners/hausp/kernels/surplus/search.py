@@ -37,6 +37,8 @@ from hausp.kernels.walk import filter_children, walker
 
 #: Prices by rank cost two more passes, so a node uses them only if they may save this many m.
 LEAST_SAVING = 0.1
+#: More than a sum over the sequences can lose by rounding, as a factor.
+ROUNDED_UP = 1 + 2.0**-20
 
 
 @inline
@@ -106,19 +108,26 @@ def remove_rare(entries: Array, places: int, met: int, least: int, work: Surplus
         work.keys[i_extension(item)].support = 0
 
 
-@kernel
-def remove_items(met: int, floor: float, cost: float, work: SurplusWork) -> tuple[int, float]:
-    """The removal test. Leaves the items that pass at the front of `met`, and returns how many.
+@inline
+def sum_gains(met: int, cost: float, work: SurplusWork) -> tuple[float, float, float]:
+    """The most that all uses of the items gain, and the most that one use does.
 
     Also returns the most by which prices by rank could lower the bound: the worth of the repeats.
     """
-    gain = saving = 0.0
+    gain = saving = best = 0.0
     for item in work.met[:met]:
         sofar = work.tallies[item]
         if sofar.best > cost:
             weight = 1.0 - cost / sofar.best
             gain += weight * sofar.total
             saving += weight * (sofar.total - sofar.best)
+            best = larger(best, sofar.best)
+    return gain, larger(best * ROUNDED_UP - cost, 0.0), saving
+
+
+@kernel
+def remove_items(met: int, floor: float, cost: float, gain: float, work: SurplusWork) -> int:
+    """The removal test. Leaves the items that pass at the front of `met`, and returns how many."""
     kept = 0
     for t in range(met):
         item = work.met[t]
@@ -129,7 +138,7 @@ def remove_items(met: int, floor: float, cost: float, work: SurplusWork) -> tupl
             work.met[kept], work.price[item] = item, cost / sofar.best if sofar.best > cost else 1.0
             kept += 1
         sofar.total = sofar.best = sofar.base = sofar.reach = -0.0
-    return kept, saving
+    return kept
 
 
 @kernel
@@ -218,7 +227,9 @@ def expand(
     met = tally(entries, places, work)
     if thresholds.filters.min_support > 1:
         remove_rare(entries, places, met, thresholds.filters.min_support, work)
-    kept, saving = remove_items(met, floor, cost, work)
+    gain, most_gain, saving = sum_gains(met, cost, work)
+    gain = min(gain, (thresholds.filters.max_length - length) * most_gain)
+    kept = remove_items(met, floor, cost, gain, work)
     if 0 < kept < met:
         places = drop_places(entries, places, work)
     # With a cost, the test above was by the greatest length, and total utility has had none yet.
@@ -243,7 +254,7 @@ def expand(
     logged = evaluate(entries, ends, places, by_rank, stack.entries, frame.entries, work)
     frame.size, frame.entries = places, frame.entries + places
     items, log = work.met[:kept], work.log[:logged]
-    return push_children(items, work.keys, log, length + 1, stack, frame, thresholds)
+    return push_children(items, work.keys, log, length + 1, most_gain, stack, frame, thresholds)
 
 
 @inline
