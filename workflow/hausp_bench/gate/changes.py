@@ -79,18 +79,26 @@ def _by_repeat(samples: Iterable[Sample], metric: str) -> Mean:
     return trimmed_mean(map(statistics.fmean, repeats))
 
 
+def geometric_change(changes: Sequence[Change], metric: Metric) -> Change:
+    if not changes:
+        return Change()
+    least = metric.resolution or (1 if metric.is_count else math.ulp(1))
+    return Change(
+        statistics.geometric_mean(max(change.before, least) for change in changes),
+        statistics.geometric_mean(max(change.after, least) for change in changes),
+    )
+
+
 def miner_change(points: Iterable[tuple[Pair, Change]], metric: Metric) -> Change:
-    """Geometric means. A slowdown of all a miner's points shows here when no single one can."""
+    """A slowdown of all a miner's points shows here when no single one can."""
     judged = [(pair, change) for pair, change in points if change.has_evidence]
     if not judged:
         return Change()
     pairs, changes = zip(*judged, strict=True)
-    least = metric.resolution or (1 if metric.is_count else math.ulp(1))
-    before = statistics.geometric_mean(max(change.before, least) for change in changes)
-    after = statistics.geometric_mean(max(change.after, least) for change in changes)
+    whole = geometric_change(changes, metric)
     if not is_noisy(metric):
-        return Change(before, after, spread=statistics.fmean(c.spread for c in changes))
-    return Change(before, after, _miner_rise(pairs, [c.rise for c in changes], metric.name))
+        return whole._replace(spread=statistics.fmean(change.spread for change in changes))
+    return whole._replace(rise=_miner_rise(pairs, [c.rise for c in changes], metric.name))
 
 
 def _miner_rise(pairs: Sequence[Pair], rises: Sequence[Mean], metric: str) -> Mean:

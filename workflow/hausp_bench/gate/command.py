@@ -1,4 +1,4 @@
-"""`hausp-bench compare` and `revisions`. Each imports what it needs when it runs."""
+"""`hausp-bench compare`, `revisions` and `history`. Each imports what it needs when it runs."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ _SKIP = 125
 _REGRESSION, _INCOMPLETE = 1, 2
 #: A ratio this large was probably meant as a percentage.
 _ODD_RATIO = 5
+_USUAL_PRESET = "default: none, or gate in hausp's own checkout"
 
 
 def _amount(text: str) -> float:
@@ -104,6 +105,14 @@ def _revisions(arguments: argparse.Namespace) -> int:
     return _SKIP if arguments.bisect and code == _INCOMPLETE else code
 
 
+def _history(arguments: argparse.Namespace) -> int:
+    from hausp_bench.gate.history import show_history
+
+    limits = Tolerances(arguments.ratio, 0, instructions_ratio=arguments.instructions_ratio)
+    show_history(arguments.span, arguments.preset, limits, markdown=arguments.markdown)
+    return 0
+
+
 def _add_options(parser: argparse.ArgumentParser) -> None:
     add, usual = parser.add_argument, Tolerances()
     parser.epilog = "exit codes: 0 fine, 1 a regression, 2 cannot compare, or not --complete"
@@ -144,7 +153,7 @@ def add_gate_commands(command: Callable[..., argparse.ArgumentParser]) -> None:
     _add_options(compare)
 
     revisions = command("revisions", _revisions, "measure two git revisions, and compare them")
-    revisions.add_argument("--preset", help="default: none, or gate in hausp's own checkout")
+    revisions.add_argument("--preset", help=_USUAL_PRESET)
     revisions.add_argument("base", metavar="BASE")
     revisions.add_argument("new", metavar="NEW", nargs="?", help="default: the working tree")
     revisions.add_argument(
@@ -153,3 +162,15 @@ def add_gate_commands(command: Callable[..., argparse.ArgumentParser]) -> None:
         help=f"for `git bisect run`: exit with {_SKIP} where a revision does not build or run",
     )
     _add_options(revisions)
+
+    history = command("history", _history, "measure each commit of a range, and show its steps")
+    add = history.add_argument
+    add("span", metavar="A..B", help="the commits after A, up to B or else HEAD")
+    add("--preset", help=_USUAL_PRESET)
+    for flag, default, what in (
+        ("--ratio", 1.01, "time or memory"),
+        ("--instructions-ratio", Tolerances().instructions_ratio, "instructions"),
+    ):
+        text = f"a step in {what} is listed only past this ratio (default: {default})"
+        add(flag, type=_ratio, default=default, metavar="X", help=text)
+    add("--markdown", action="store_true", help="print the lines as a Markdown list")

@@ -9,18 +9,10 @@ from pathlib import Path
 from hausp import InputError
 from hausp_bench.analysis.runs_csv import write_runs
 from hausp_bench.gate.compare import Comparison, compare
+from hausp_bench.gate.same_code import unchanged_miners
 from hausp_bench.gate.sides import Repository, built, measure_sides
 from hausp_bench.gate.tolerances import Tolerances
-from hausp_bench.measuring.fingerprints import code_checksum
-from hausp_bench.measuring.runner import Side
-from hausp_bench.study.config import Study
 from hausp_bench.study.runs import Run, Status
-
-
-def _warn_of_same_code(study: Study, base: Side, new: Side) -> None:
-    for name in base.miners:
-        if len({code_checksum(study, side.miners[name], side.folder) for side in (base, new)}) == 1:
-            print(f"note: no file of {name!r} differs between the two sides", file=sys.stderr)
 
 
 def _check_no_point_crashes_twice(base: list[Run], new: list[Run]) -> None:
@@ -45,7 +37,8 @@ def compare_revisions(
         # Names of one length, as the length of a path shows in a count of instructions.
         folders = Path(scratch, "old"), Path(scratch, "new")
         sides = [built(side) for side in map(repository.side, (base, new), folders)]
-        _warn_of_same_code(study, *sides)
+        for name in unchanged_miners(study, *sides):
+            print(f"note: no file of {name!r} differs between the two sides", file=sys.stderr)
         before, after = measure_sides(repository.plan(tolerances.ratio - 1), sides)
     paths = study.outputs.results / "base.csv", study.outputs.results / "new.csv"
     write_runs(before, paths[0])

@@ -51,6 +51,12 @@ class Repository(NamedTuple):
             raise InputError("the study has no miner of its own, so its revisions cannot differ")
         return Repository(top, study, is_hausp)
 
+    @property
+    def miners(self) -> list[str]:
+        """Those that a revision can change."""
+        listed = (name for each in self.study.experiments.values() for name in each.miners)
+        return [m for m in dict.fromkeys(listed) if self.study.miner(m).built_in == self.is_hausp]
+
     def side(self, revision: str | None, folder: Path) -> Side:
         """Not built yet. A miner runs as that revision's config says, or else as today's does."""
         commit = check_out(self.top, revision, folder)
@@ -73,7 +79,7 @@ class Repository(NamedTuple):
         tasks = [
             _precise_enough(task, margin)
             for task in plan.tasks
-            if task.experiments and self.study.miner(task.point.miner).built_in == self.is_hausp
+            if task.experiments and task.point.miner in self.miners
         ]
         return plan.but(tasks=with_referees(self.study, tasks))
 

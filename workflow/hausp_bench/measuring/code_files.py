@@ -58,6 +58,10 @@ _RUNS_HEADER = re.compile(rb"\W*dataset\W+provenance\W+miner\W+xi\W")
 _SYSTEM_STATE = ("/dev", "/proc", "/sys")
 
 
+def is_document(name: str) -> bool:
+    return bool(_DOCUMENT.fullmatch(name.rpartition("/")[2]))
+
+
 def _checksum_unless_output(file: Path) -> str:
     """Empty for a table of runs or a packed study, under whatever name it was saved."""
     with file.open("rb") as opened:
@@ -171,7 +175,7 @@ class CodeFiles:
                     yield from self._walk(name, everything=everything, seen=seen)
                 elif stat.S_ISREG(mode):
                     is_program = last.endswith(".out") and mode & stat.S_IXUSR
-                    if everything or is_program or not _DOCUMENT.fullmatch(last):
+                    if everything or is_program or not is_document(last):
                         files[name] = status
         yield files
 
