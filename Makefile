@@ -8,7 +8,7 @@ export HAUSP_BASELINE := $(value BASELINE)
 export HAUSP_TOTAL_BASELINE := $(value TOTAL_BASELINE)
 export HAUSP_CLOCK := $(value CLOCK)
 
-.PHONY: help quick paper test test-all lint bench baseline schema reference
+.PHONY: help quick paper test test-all lint bench baseline schema reference reproduce
 
 help:
 	@sed -n 's/^\([a-z]*\):.*## /make \1: /p' Makefile
@@ -18,6 +18,9 @@ quick: $(READY) ## the paper's figures, in a few minutes
 
 paper: $(READY) ## config.yaml as it stands
 	$(BIN)/hausp-bench run $(ARGS)
+
+reproduce: $(READY) ## hold this machine against results/reference; ARGS names experiments
+	$(BIN)/hausp-bench reproduce --skip-other-data results/reference/runs.csv $(ARGS)
 
 test: $(READY) ## the quick tests, for before each commit
 	$(BIN)/python -m pytest -n 2 -m "not slow" $(ARGS)

@@ -5,10 +5,10 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from hausp import __version__
+from hausp import InputError, __version__
 from hausp.internal import run_command
 from hausp_bench.commands.project import init, run
-from hausp_bench.gate.command import add_gate_commands
+from hausp_bench.gate.command import add_gate_commands, parse_ratio
 
 
 def _draw(arguments: argparse.Namespace) -> int:
@@ -16,6 +16,18 @@ def _draw(arguments: argparse.Namespace) -> int:
 
     redraw(arguments.runs, arguments.preset, arguments.output)
     return 0
+
+
+def _reproduce(arguments: argparse.Namespace) -> int:
+    from hausp_bench.archive.reproduce import reproduce
+    from hausp_bench.commands.draw import preset_of
+
+    table, ratio, skip = arguments.table, arguments.ratio, arguments.skip_other_data
+    preset = arguments.preset or preset_of(table)
+    try:
+        return reproduce(table, preset, arguments.experiments, ratio, skip_other_data=skip)
+    except OSError as error:  # Its usual exit code would mean "not reproduced".
+        raise InputError(f"cannot tell: {error}") from None
 
 
 def _bench(arguments: argparse.Namespace) -> int:
@@ -55,6 +67,15 @@ def build_parser() -> argparse.ArgumentParser:
 
     add_gate_commands(command)
 
+    again = command("reproduce", _reproduce, "measure a table's points afresh; say if it holds")
+    again.epilog = "exit codes: 0 reproduced, 1 not reproduced, 2 cannot tell"
+    add = again.add_argument
+    add("table", type=Path, metavar="TABLE.csv")
+    add("experiments", nargs="*", default=[], metavar="EXPERIMENT", help="default: all of them")
+    add("--preset", help="default: the one that the table's folder is named after")
+    add("--ratio", type=parse_ratio, default=1.5, help="how far a speed-up may move (default: 1.5)")
+    add("--skip-other-data", action="store_true", help="leave out data that is absent or differs")
+
     bench = command("bench", _bench, "time the speed panels against a baseline", "bench")
     add = bench.add_argument
     add("--baseline", metavar="COMMAND", help="a template, or a miner's name (default: the first)")
@@ -66,6 +87,9 @@ def build_parser() -> argparse.ArgumentParser:
 def main() -> None:
     parser = build_parser()
     arguments, rest = parser.parse_known_args()
+    if arguments.command == "reproduce":  # argparse leaves the names that follow an option.
+        arguments.experiments += [word for word in rest if not word.startswith("-")]
+        rest = [word for word in rest if word.startswith("-")]
     if rest and arguments.command != "run":
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     arguments.rest = [word for word in rest if word != "--"]

@@ -58,7 +58,7 @@ def present(results: Results, source: Path, outputs: Outputs) -> None:
     write_report(results, outputs, sections)
 
 
-def _preset_of(table: Path) -> str:
+def preset_of(table: Path) -> str:
     with suppress(InputError):
         find_preset(name := table.absolute().parent.name)
         return name
@@ -92,7 +92,7 @@ def redraw(tables: Sequence[Path], preset: str | None, folder: Path) -> None:
     from hausp_bench.analysis.results import Results
     from hausp_bench.analysis.runs_csv import read_runs
 
-    study = load_study(preset or _preset_of(tables[0]))
+    study = load_study(preset or preset_of(tables[0]))
     runs = joined_tables(dict(zip(_names(tables), map(read_runs, tables), strict=True)))
     results, outputs = Results(study, runs), Outputs(folder, folder / "figures")
     drawn = [each for name, each in study.experiments.items() if results.of_experiment(name)]

@@ -32,7 +32,7 @@ def _amount(text: str) -> float:
     raise argparse.ArgumentTypeError("must be a number of at least 0")
 
 
-def _ratio(text: str) -> float:
+def parse_ratio(text: str) -> float:
     """Such as `1.1` or `110%`."""
     number = text.strip().removesuffix("%")
     try:
@@ -117,10 +117,10 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
     add, usual = parser.add_argument, Tolerances()
     parser.epilog = "exit codes: 0 fine, 1 a regression, 2 cannot compare, or not --complete"
     for flag, kind, text in (
-        ("ratio", _ratio, "time and memory regress only past this ratio"),
+        ("ratio", parse_ratio, "time and memory regress only past this ratio"),
         ("min-seconds", _amount, "and only by more than this many seconds"),
         ("min-mib", _amount, "or MiB"),
-        ("instructions-ratio", _ratio, "counted instructions regress past this ratio"),
+        ("instructions-ratio", parse_ratio, "counted instructions regress past this ratio"),
     ):
         default = getattr(usual, flag.replace("-", "_"))
         add(
