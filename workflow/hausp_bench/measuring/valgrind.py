@@ -71,6 +71,8 @@ def counting_environment() -> dict[str, str]:
     """Pins what would make two counts of the same work differ."""
     return {
         "PYTHONHASHSEED": "0",
+        # It gives signals a stack of their own. Without one, valgrind 3.19 can crash at a signal.
+        "PYTHONFAULTHANDLER": "1",
         "NUMBA_CPU_NAME": _compile_target(),
         "NUMBA_CPU_FEATURES": "",
         "GLIBC_TUNABLES": ":".join(_GLIBC_TUNABLES),

@@ -28,7 +28,7 @@ def counts_folder(scratch: Path) -> Path:
 def under_valgrind(words: list[str], scratch: Path) -> list[str]:
     folder = counts_folder(scratch)
     folder.mkdir(exist_ok=True)
-    options = ["--tool=callgrind", "--quiet", "--vgdb=no", "--trace-children=yes", "--dump-line=no"]
+    options = ["--tool=callgrind", "--quiet", "--vgdb=no", "--trace-children=yes"]
     options += [f"--dump-before={name}" for name in _CUTS] + [f"--zero-before={_START}"]
     file = str(folder).replace("%", "%%") + "/%p"
     return ["valgrind", *options, f"--callgrind-out-file={file}", *words]
