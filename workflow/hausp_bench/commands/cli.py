@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from hausp import InputError, __version__
 from hausp.internal import run_command
@@ -28,6 +29,12 @@ def _reproduce(arguments: argparse.Namespace) -> int:
         return reproduce(table, preset, arguments.experiments, ratio, skip_other_data=skip)
     except OSError as error:  # Its usual exit code would mean "not reproduced".
         raise InputError(f"cannot tell: {error}") from None
+
+
+def _pack(arguments: argparse.Namespace) -> int:
+    from hausp_bench.archive.pack import pack
+
+    return pack(arguments.archive, arguments.preset, arguments.include, arguments.without_data)
 
 
 def _bench(arguments: argparse.Namespace) -> int:
@@ -66,6 +73,14 @@ def build_parser() -> argparse.ArgumentParser:
     )
 
     add_gate_commands(command)
+
+    add = command(
+        "pack", _pack, "put this study in a zip file for a reviewer", "paper"
+    ).add_argument
+    add("archive", type=Path, metavar="FILE.zip")
+    many: dict[str, Any] = {"action": "extend", "nargs": "+", "default": []}
+    add("--include", **many, metavar="PATH", help="more files, folders or globs to pack")
+    add("--without-data", **many, metavar="DATASET", help="pack only the checksum of its file")
 
     again = command("reproduce", _reproduce, "measure a table's points afresh; say if it holds")
     again.epilog = "exit codes: 0 reproduced, 1 not reproduced, 2 cannot tell"
