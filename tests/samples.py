@@ -3,6 +3,7 @@
 import random
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -39,6 +40,17 @@ def run(command, *arguments, **options):
     done = subprocess.run(words, capture_output=True, text=True, timeout=900, **options)
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def wait_until(condition, process, seconds=300):
+    """For a state that lasts once `process` has brought it about."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert process.poll() is None, "the process ended first"
+        if time.monotonic() > deadline:
+            process.kill()
+            raise TimeoutError
+        time.sleep(0.02)
 
 
 STAND_IN = {

@@ -5,14 +5,11 @@ import os
 import re
 import shutil
 import signal
-import subprocess
 import sys
-import time
 from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
-import psutil
 import pytest
 
 from hausp_bench.measuring.records import read_records
@@ -206,21 +203,22 @@ def test_the_report_has_captions(finished):
     assert "One row for each run" in page
 
 
-def test_after_a_kill_at_each_step_the_same_command_finishes(folder):
-    def is_at(step, workflow):
-        with contextlib.suppress(psutil.Error):
-            commands = (child.cmdline() for child in workflow.children(recursive=True))
-            return any(words[3:5] == ["hausp_bench.commands.steps", step] for words in commands)
+KILL_AT_THE_END_OF_A_STEP = """
+import atexit, os, signal, sys
+if sys.orig_argv[3:5] == ["hausp_bench.commands.steps", os.environ["STEP"]]:
+    atexit.register(os.killpg, 0, signal.SIGKILL)
+"""
 
+
+def test_after_a_kill_at_each_step_the_same_command_finishes(folder, tmp_path_factory):
+    """The step has then written its files, but Snakemake has not seen it end."""
+    hooks = tmp_path_factory.mktemp("hooks")
+    (hooks / "sitecustomize.py").write_text(KILL_AT_THE_END_OF_A_STEP)
     new_study()
     kept = {}
     for step in ("dataset", "measure", "experiment", "figure", "report", "check"):
-        workflow = psutil.Popen(SNAKEMAKE, start_new_session=True, stderr=subprocess.DEVNULL)
-        while not is_at(step, workflow) or (step == "measure" and not records()):
-            assert workflow.poll() is None, step
-            time.sleep(0.03)
-        os.killpg(workflow.pid, signal.SIGKILL)
-        workflow.wait()
+        env = os.environ | {"PYTHONPATH": str(hooks), "STEP": step}
+        snakemake(code=-signal.SIGKILL, env=env, start_new_session=True)
         kept |= records()
     snakemake()
     assert records() == kept

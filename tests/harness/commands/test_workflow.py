@@ -7,7 +7,7 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
+import sysconfig
 from pathlib import Path
 
 import pandas as pd
@@ -18,7 +18,17 @@ from hausp_bench.commands.project import with_config
 from hausp_bench.measuring.records import read_records
 from hausp_bench.study.paths import Outputs
 from naive import spmf
-from samples import BENCH, HAUSP, ROOT, STAND_IN, WORKED_EXAMPLE, run, skewed, write_config
+from samples import (
+    BENCH,
+    HAUSP,
+    ROOT,
+    STAND_IN,
+    WORKED_EXAMPLE,
+    run,
+    skewed,
+    wait_until,
+    write_config,
+)
 
 OUT = Outputs.of("paper")
 GENERATED = {"D": {"stand_in": STAND_IN, "xi": ["2%"]}}
@@ -46,9 +56,7 @@ def start():
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
-    while len(records()) < 3:
-        assert process.poll() is None
-        time.sleep(0.02)
+    wait_until(lambda: len(records()) >= 3, process)
     return process
 
 
@@ -115,7 +123,8 @@ def test_bad_miners_are_rows_and_the_rest_goes_on(folder):
 
 
 @pytest.mark.parametrize(
-    ("kill", "how"), [(os.killpg, "SIGKILL"), (os.kill, "SIGKILL"), (os.killpg, "SIGINT")]
+    ("kill", "how"),
+    [(os.killpg, "SIGKILL"), (os.kill, "SIGKILL"), (os.killpg, "SIGINT"), (os.kill, "SIGTERM")],
 )
 def test_a_stopped_workflow_resumes(folder, kill, how):
     held = "echo >> results/n; while test $(wc -l < results/n) -gt 9 -a ! -d go; do sleep 0.1; done"
@@ -124,8 +133,11 @@ def test_a_stopped_workflow_resumes(folder, kill, how):
     process = start()
     assert "another run is at work in this folder" in workflow(code=2).stderr
     kill(process.pid, getattr(signal, how))
-    said = process.communicate()[1]  # This also waits for the steps, which hold the pipe.
-    if how == "SIGINT":
+    said = process.communicate(timeout=120)[
+        1
+    ]  # This also waits for the steps, which hold the pipe.
+    if how != "SIGKILL":
+        assert process.returncode == 128 + getattr(signal, how)
         assert said.splitlines()[-1] == "hausp-bench: interrupted; the same command resumes"
         assert not re.search("Exception|Traceback|Error", said)
     kept = records()
@@ -187,12 +199,24 @@ def test_any_parameter_is_an_axis_and_a_column(folder):
 
 
 def test_in_a_conda_environment_the_steps_use_its_python(folder, save):
+    """Like conda's, this Python has the dependencies. Without `site`, it has no editable hausp."""
     (folder / "bin").mkdir()
-    save('#!/bin/sh\nls "$PYTHONPATH"/*/__init__.py', "bin/python").chmod(0o755)
+    packages, python = map(shlex.quote, (sysconfig.get_path("purelib"), sys.executable))
+    script = f'#!/bin/sh\nPYTHONPATH="$PYTHONPATH":{packages} exec {python} -S "$@"'
+    save(script, "bin/python").chmod(0o755)
     env = os.environ | {"PATH": f"{folder / 'bin'}:{os.environ['PATH']}"}
     link_packages_for_conda()
-    found = run(["sh", "-c"], python_command(in_conda=True), env=env).stdout.splitlines()
-    assert sorted(Path(line).parent.name for line in found) == ["hausp", "hausp_bench"]
+    code = "import hausp, hausp_bench.commands.steps as s; print(hausp.__file__); print(s.__file__)"
+    command = f"{python_command(in_conda=True)} -c {shlex.quote(code)}"
+    found = run(["sh", "-c"], command, env=env).stdout.splitlines()
+    assert [Path(file).is_relative_to(folder.resolve()) for file in found] == [True, True]
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_step_whose_log_is_on_a_full_disk_says_why_it_failed(folder):
+    done = run([sys.executable, "-m", "hausp_bench.commands.steps"], "runs", "/dev/full")
+    assert done.returncode == 1
+    assert re.fullmatch(r"hausp-bench: error: .*No such file.*\n", done.stderr)
 
 
 def test_names_stay_text(folder):

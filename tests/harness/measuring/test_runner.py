@@ -12,7 +12,11 @@ from pathlib import Path
 import psutil
 import pytest
 
+import hausp
 from hausp_bench.analysis.answers import with_answers
+from hausp_bench.measuring.collecting import Collector
+from hausp_bench.measuring.host import python_miners, supervisor
+from hausp_bench.measuring.host.messages import Exit
 from hausp_bench.measuring.host.processes import sum_memory
 from hausp_bench.measuring.host.supervisor import CoreTimes, seconds_lost_to_load
 from hausp_bench.measuring.records import as_row
@@ -20,7 +24,7 @@ from hausp_bench.measuring.runner import Runner, Side
 from hausp_bench.study.paths import data_file
 from hausp_bench.study.runs import Timing
 from naive import spmf
-from samples import EXPLOSIVE, HAUSP, ROOT, WORKED_EXAMPLE, plan_here, write_config
+from samples import EXPLOSIVE, HAUSP, ROOT, WORKED_EXAMPLE, plan_here, wait_until, write_config
 
 #: Starts a plain child and a daemon, which has a session of its own and no parent.
 SPAWN = """
@@ -169,6 +173,66 @@ def test_a_crash_says_why(take, spec, detail):
     assert detail in run.detail
 
 
+@pytest.mark.parametrize(
+    "code",
+    ["def mine(path, xi): sys.exit(0)", "def mine(path, xi): sys.exit()", "sys.exit(0)"],
+)
+def test_a_function_that_exits_is_told_to_return(take, save, code):
+    save(f"import sys\n{code}\n", "own.py")
+    run = take({"callable": "own.py:mine"})
+    assert (run.status, "instead of returning" in run.detail) == ("crash", True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on address space that holds")
+def test_running_out_of_address_space_is_no_crash(take):
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))"
+    run = take(python(f"{limit}; bytes(2**31)"))
+    assert (run.status, run.detail) == ("memory", "exit code 1: MemoryError")
+
+
+@pytest.mark.parametrize(
+    ("said", "status"),
+    [
+        ("terminate called after throwing an instance of 'std::bad_alloc'\n  what(): x", "memory"),
+        ("java.lang.OutOfMemoryError: Java heap space\n\tat Miner.main", "memory"),
+        ("malloc: Cannot allocate memory\ngiving up", "memory"),
+        ("error: out of memory, so using the disk\nerror: bad item", "crash"),
+    ],
+)
+def test_a_miners_last_error_tells_a_lack_of_memory_from_a_crash(save, folder, said, status):
+    save(said, "log")
+    assert Collector().collect(None, None, folder, Exit(code=1)).status == status
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_an_answer_may_start_with_a_byte_order_mark(take, save, encoding):
+    lines = []
+    for found in hausp.mine(save(spmf(WORKED_EXAMPLE)), "12%"):
+        itemsets = "".join(f"{' '.join(map(str, itemset))} -1 " for itemset in found.pattern)
+        lines.append(f"{itemsets}#UTIL: {found.utility}\r\n")
+    copy = {"command": "cp answer.txt {output}"}
+    save("".join(lines).encode(encoding), "answer.txt")
+    assert take(copy).answer == "agrees"
+    save("".encode(encoding), "answer.txt")
+    assert take(copy, ask={"xi": "99%"}).answer == "agrees"
+
+
+def test_a_functions_helper_is_seen_without_waitid(monkeypatch):
+    monkeypatch.delattr(os, "waitid", raising=False)
+    with subprocess.Popen(["cat"], stdin=subprocess.PIPE) as helper:
+        assert helper.pid in [process.pid for process in python_miners._descendants()]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
+def test_the_load_is_that_of_the_allowed_core_where_others_are_offline(save, folder, monkeypatch):
+    idle = {"": 900, 0: 100, 2: 300, 4: 500}
+    lines = (f"cpu{core} 0 0 0 {ticks} 0 0 0 0 0 0\n" for core, ticks in idle.items())
+    monkeypatch.setattr(supervisor, "_CORE_TIMES", save("".join(lines), "stat"))
+    monkeypatch.setattr(psutil, "PROCFS_PATH", str(folder))
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {2})
+    assert supervisor.read_core_times().idle == [300 / os.sysconf("SC_CLK_TCK")]
+
+
 @pytest.mark.slow
 def test_callables_and_built_in_miners_have_the_same_limits(take, save):
     save("def mine(path, xi):\n    while True: pass\n", "own.py")
@@ -242,9 +306,7 @@ def test_a_miner_dies_with_a_harness_that_is_killed(folder, save):
     write_config({"D": {"path": "d.txt", "xi": "12%"}}, ["m"], miners=miners)
     command = [sys.executable, "-m", "hausp_bench", "bench", "--preset", "paper"]
     with subprocess.Popen(command, start_new_session=True) as harness:
-        while not Path("pids").exists():
-            assert harness.poll() is None
-            time.sleep(0.05)
+        wait_until(Path("pids").exists, harness)
         os.killpg(harness.pid, signal.SIGKILL)
     pids, deadline = Path("pids").read_text().split(), time.monotonic() + 20
     while survivors(pids) and time.monotonic() < deadline:

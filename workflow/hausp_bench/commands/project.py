@@ -5,9 +5,12 @@ from __future__ import annotations
 import logging
 import os
 import re
+import shutil
 import signal
 import sys
+import threading
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -20,8 +23,11 @@ _SNAKEFILE, _PROFILE = Path("Snakefile"), Path("profiles/default/config.yaml")
 _SLURM = Path("profiles/slurm/config.yaml")
 #: The first line of a config names it, for editors.
 _SCHEMA = Path("workflow/schemas/config.schema.yaml")
-_INTERRUPTED = 130
+#: A shell adds this to the number of the signal that ended a command.
+_BY_SIGNAL = 128
+_LEAST_FREE_BYTES = 2**20
 _LOG_LINES = 30
+_MAKE_ROOM = "make room, and the same command resumes"
 
 
 def _starting_files(*, blank: bool) -> dict[Path, Path]:
@@ -56,18 +62,29 @@ class _Console(logging.Filter):
 
     def __init__(self, *, brief: bool) -> None:
         super().__init__()
-        self._brief, self.started, self._interrupted = brief, False, False
+        self._brief, self.started = brief, False
+        self._signal: int | None = None
         self._refusal: HauspError | None = None
         self._failed_jobs: list[logging.LogRecord] = []
         self._errors: list[str] = []
 
-    def interrupt(self, *_: object) -> NoReturn:
-        self._interrupted = True
+    def interrupt(self, number: int, _frame: object) -> NoReturn:
+        """Ctrl-C reaches the steps by itself, but `kill` reaches only this process."""
+        import psutil
+
+        self._signal = number
+        for process in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error, OSError):
+                if os.getpgid(process.pid) == os.getpgrp():  # A host ends its own miner.
+                    process.terminate()
         raise KeyboardInterrupt
 
     def filter(self, record: logging.LogRecord) -> bool:
         from snakemake_interface_logger_plugins.common import LogEvent
 
+        if threading.current_thread() is threading.main_thread():
+            # Snakemake's scheduler sets a handler that waits for jobs. It logs before it runs any.
+            signal.signal(signal.SIGTERM, self.interrupt)
         event = getattr(record, "event", None)
         self.started |= event == LogEvent.WORKFLOW_STARTED
         if not self.started:
@@ -86,11 +103,16 @@ class _Console(logging.Filter):
 
     def explain(self, code: int) -> int:
         """Says why the workflow failed, and returns the exit code."""
-        if self._interrupted:
+        from hausp_bench.commands.steps import ERROR
+
+        if self._signal:
             print("hausp-bench: interrupted; the same command resumes", file=sys.stderr)
-            return _INTERRUPTED
+            return _BY_SIGNAL + self._signal
         if self._refusal:
             raise self._refusal
+        if (disk := shutil.disk_usage(Path.cwd())).total and disk.free < _LEAST_FREE_BYTES:
+            print(f"{ERROR}the disk of {Path.cwd()} is full; {_MAKE_ROOM}", file=sys.stderr)
+            return code
         reasons = [self._reason(vars(job)) for job in self._failed_jobs]
         print(*dict.fromkeys(reasons or self._errors), sep="\n", file=sys.stderr)
         return code
@@ -108,7 +130,9 @@ class _Console(logging.Filter):
             *logged.splitlines()[-_LOG_LINES:],
             *filter(None, [job["rule_msg"]]),
         ] or self._errors
-        ending = f"{ERROR}rule {job['rule_name']} failed; see {', '.join(job['log'])}"
+        ending = f"{ERROR}rule {job['rule_name']} failed"
+        if logged:
+            ending += f"; see {', '.join(job['log'])}"
         return "\n".join([*said, ending])
 
 

@@ -152,7 +152,7 @@ class _Tee(io.TextIOWrapper):
 
 
 def main(rule: str, *arguments: str) -> int:
-    """Progress goes to the console and to the log. An error goes to the log alone."""
+    """Progress goes to the console and to the log. An error goes to the log, if that has room."""
     *given, log = arguments
     sys.stdout = Path(log).open("a", buffering=1, errors="replace")  # noqa: SIM115
     sys.stderr = _Tee(sys.stdout)
@@ -162,7 +162,11 @@ def main(rule: str, *arguments: str) -> int:
     try:
         STEPS[rule](*given)
     except (HauspError, OSError) as error:
-        sys.stdout.write(f"{ERROR}{error}\n")
+        try:
+            sys.stdout.write(f"{ERROR}{error}\n")
+        except OSError:
+            sys.stderr.write(f"{ERROR}{error}\n")
+            sys.stdout = sys.stderr  # The log cannot be flushed.
         return 1
     gc.freeze()  # Collecting all modules at the exit would take a fifth as long as importing them.
     return 0

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hausp_bench.measuring.command_miners import extract_metrics
-from hausp_bench.measuring.digest import Digest, digest_patterns, digest_top
+from hausp_bench.measuring.digest import Digest, digest_patterns, digest_top, is_blank
 from hausp_bench.measuring.host.messages import LOG, OUTPUT, STATS, Exit
 from hausp_bench.study.metrics import METRICS
 from hausp_bench.study.miners import MinerConfig
@@ -17,7 +17,13 @@ from hausp_bench.study.runs import Answer, Status
 from hausp_bench.study.storage import sha256
 
 _TAIL_BYTES = 2**20
-_ERROR_WORD = re.compile(r"error|exception|panic|fatal", re.IGNORECASE)
+#: What Python, Java, C, C++, Rust and Go say when they get no more, as under `ulimit -v` or `-Xmx`.
+_NO_MEMORY = re.compile(
+    r"MemoryError|out of memory|cannot allocate memory|bad_alloc|memory allocation of \d+ bytes",
+    re.IGNORECASE,
+)
+_ERROR_WORD = re.compile(rf"error|exception|panic|fatal|{_NO_MEMORY.pattern}", re.IGNORECASE)
+_NO_RETURN = "it ended its process, as sys.exit does, instead of returning its patterns"
 _LINES_OF_A_TRACE = 1100  # Java prints up to 1,024 frames.
 
 
@@ -59,7 +65,11 @@ class Collector:
         if ended.stopped:
             return found
         if ended.code:
-            return Collected(Status.CRASH, notes=[cause_of_crash(ended.code, log_tail(folder))])
+            cause = cause_of_crash(ended.code, log_tail(folder))
+            status = Status.MEMORY if _NO_MEMORY.search(cause) else Status.CRASH
+            return Collected(status, notes=[cause])
+        if not miner.command and not (folder / STATS).exists():
+            return Collected(Status.CRASH, notes=[_NO_RETURN])
         try:
             self._add_metrics(found, miner, folder, ended)
             self._add_answer(found, point, miner, folder)
@@ -95,7 +105,7 @@ class Collector:
     def _add_answer(self, found: Collected, point: Point, miner: MinerConfig, folder: Path) -> None:
         output, count = folder / OUTPUT, found.metrics.get("patterns")
         digest = self._digest(output if output.is_file() else folder / LOG, point, miner)
-        is_empty = output.is_file() and not output.stat().st_size
+        is_empty = output.is_file() and is_blank(output)
         if digest.patterns:  # A miner's own `extract` of either name goes first.
             found.metrics.setdefault("mean_pattern_length", digest.total_length / digest.patterns)
             found.metrics.setdefault("max_pattern_length", digest.max_length)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import hashlib
 import re
 from collections.abc import Iterable, Iterator
@@ -10,6 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
+from hausp.internal import line_blocks
 from hausp_bench.measuring.command_miners import plain_number
 
 _UTILITY = re.compile(rb"#UTIL:\s*([^\s#]+)", re.IGNORECASE)
@@ -42,11 +44,20 @@ def _canonical(pattern: bytes, utility: bytes) -> bytes:
     )
 
 
+def _lines(path: Path) -> Iterator[bytes]:
+    """In UTF-8. Where several writers share a file, each may begin with a byte order mark."""
+    for block in line_blocks(path, allow_zeros=True):
+        yield from block.replace(codecs.BOM_UTF8, b"").splitlines()
+
+
+def is_blank(path: Path) -> bool:
+    return not any(map(bytes.strip, _lines(path)))
+
+
 def _patterns(path: Path) -> Iterator[bytes]:
-    with path.open("rb") as file:
-        for line in file:
-            if found := _UTILITY.search(line):
-                yield _canonical(line.partition(b"#")[0], found[1])
+    for line in _lines(path):
+        if found := _UTILITY.search(line):
+            yield _canonical(line.partition(b"#")[0], found[1])
 
 
 def _length(text: bytes) -> int:

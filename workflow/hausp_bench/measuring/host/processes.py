@@ -115,7 +115,7 @@ def start_fork(job: Job, action: Callable[[Job], None], host_files: list[int]) -
         action(job)
         code = 0
     except SystemExit as stop:
-        code = stop.code if isinstance(stop.code, int) else 1
+        code = stop.code if isinstance(stop.code, int) else int(stop.code is not None)
         print(stop.code if isinstance(stop.code, str) else "", file=sys.stderr)
     except BaseException:
         traceback.print_exc()

@@ -71,8 +71,10 @@ def load(job: Job) -> None:
 
 
 def _descendants() -> list[psutil.Process]:
-    with suppress(ChildProcessError, AttributeError):  # A quick way to see that there are none.
-        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    with suppress(ChildProcessError):
+        # A quick way to see that there are none. macOS has it only from Python 3.13.
+        if hasattr(os, "waitid"):
+            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
         return psutil.Process().children(recursive=True)
     return []
 
@@ -91,10 +93,13 @@ def is_alone() -> bool:
 
 def try_loading(job: Job) -> None:
     """Fails unless the miner bears being loaded in the host, and warmed up again in a fork."""
-    load(job)
-    if job.kind == "callable":
+    with suppress(SystemExit):  # With any code, that would end the host.
         load(job)
-    sys.exit(0 if is_alone() else 1)
+        if job.kind == "callable":
+            load(job)
+        if is_alone():
+            return
+    sys.exit(1)
 
 
 def _cpu_seconds() -> float:

@@ -9,7 +9,7 @@ import select
 import shutil
 import signal
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -36,6 +36,7 @@ _DISTURBING_SHARE, _DISTURBING_SECONDS = 0.05, 0.003
 #: A run was paused if its host lost more than that share of the time, and this long, to no cause.
 _PAUSE_SECONDS = 0.1
 _LEAST_FREE_BYTES = 2**16
+_CORE_TIMES = Path("/proc/stat")
 _INEXACT_SUM = (
     "the system does not show which pages its processes share, so peak_mib adds up their "
     "resident sizes"
@@ -51,11 +52,20 @@ class CoreTimes(NamedTuple):
     own_cpu: float
 
 
+def _core_numbers(count: int) -> Sequence[int]:
+    """Of the cores that psutil lists. Linux leaves out those that are offline, as without SMT."""
+    with suppress(OSError):
+        listed = re.findall(rb"(?m)^cpu(\d+) ", _CORE_TIMES.read_bytes())
+        return list(map(int, listed))
+    return range(count)
+
+
 def read_core_times() -> CoreTimes:
     cores = psutil.cpu_times(percpu=True)
     if hasattr(os, "sched_getaffinity"):
         allowed = os.sched_getaffinity(0)
-        cores = [core for number, core in enumerate(cores) if number in allowed] or cores
+        numbered = zip(_core_numbers(len(cores)), cores, strict=False)
+        cores = [core for number, core in numbered if number in allowed] or cores
     idle = [core.idle + getattr(core, "iowait", 0) for core in cores]
     stolen = sum(getattr(core, "steal", 0) for core in cores)
     return CoreTimes(time.perf_counter(), idle, stolen, time.process_time())
