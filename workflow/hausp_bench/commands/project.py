@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import logging
 import os
 import re
@@ -27,7 +28,6 @@ _SCHEMA = Path("workflow/schemas/config.schema.yaml")
 _BY_SIGNAL = 128
 _LEAST_FREE_BYTES = 2**20
 _LOG_LINES = 30
-_MAKE_ROOM = "make room, and the same command resumes"
 
 
 def _starting_files(*, blank: bool) -> dict[Path, Path]:
@@ -52,6 +52,14 @@ def init(given: Namespace) -> int:
             print(f"wrote {folder / name}")
     print(f"in that folder, run: hausp-bench run{'' if blank else ' --preset quick'}")
     return 0
+
+
+def _refuse_a_full_disk() -> None:
+    """Then no log can say what went wrong."""
+    disk = shutil.disk_usage(Path.cwd())
+    if disk.total and disk.free < _LEAST_FREE_BYTES:
+        reason = "its disk is full; make room, and the same command resumes"
+        raise OSError(errno.ENOSPC, reason, str(Path.cwd()))
 
 
 class _Console(logging.Filter):
@@ -103,16 +111,12 @@ class _Console(logging.Filter):
 
     def explain(self, code: int) -> int:
         """Says why the workflow failed, and returns the exit code."""
-        from hausp_bench.commands.steps import ERROR
-
         if self._signal:
             print("hausp-bench: interrupted; the same command resumes", file=sys.stderr)
             return _BY_SIGNAL + self._signal
         if self._refusal:
             raise self._refusal
-        if (disk := shutil.disk_usage(Path.cwd())).total and disk.free < _LEAST_FREE_BYTES:
-            print(f"{ERROR}the disk of {Path.cwd()} is full; {_MAKE_ROOM}", file=sys.stderr)
-            return code
+        _refuse_a_full_disk()
         reasons = [self._reason(vars(job)) for job in self._failed_jobs]
         print(*dict.fromkeys(reasons or self._errors), sep="\n", file=sys.stderr)
         return code
@@ -165,6 +169,7 @@ def run(given: Namespace) -> int:
     asked = get_argument_parser().parse_args(arguments)
     # On a cluster the steps' own lines go to their logs, so Snakemake's are all that there is.
     wordy = asked.dryrun, asked.verbose, asked.printshellcmds, asked.executor, asked.profile
+    _refuse_a_full_disk()
     console = _Console(brief=not any(wordy))
     logger.addFilter(console)
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
