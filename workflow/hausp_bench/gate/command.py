@@ -172,5 +172,5 @@ def add_gate_commands(command: Callable[..., argparse.ArgumentParser]) -> None:
         ("--instructions-ratio", Tolerances().instructions_ratio, "instructions"),
     ):
         text = f"a step in {what} is listed only past this ratio (default: {default})"
-        add(flag, type=_ratio, default=default, metavar="X", help=text)
+        add(flag, type=parse_ratio, default=default, metavar="X", help=text)
     add("--markdown", action="store_true", help="print the lines as a Markdown list")
