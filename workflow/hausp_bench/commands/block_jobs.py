@@ -92,7 +92,12 @@ class BlockJobs:
         return prepared_files(dict.fromkeys(task.point.dataset for task in tasks))
 
     def pass_before(self, wildcards: Any) -> list[Path]:
+        """Counts follow the timed runs, which show what a miner writes before two run at once."""
         block, number = self._job(wildcards)
+        if block.instrument == Instrument.VALGRIND:
+            point = block.tasks[0].point
+            timed = (b for b in self._on([point.dataset]) if b.instrument == Instrument.CLOCK)
+            return self._last_files(b for b in timed if any(t.point == point for t in b.tasks))
         return block.files(self._study.outputs)[: number - 1][-1:]
 
     def name(self, wildcards: Any) -> str:
@@ -151,9 +156,8 @@ class BlockJobs:
     # A job's resources.
 
     def priority(self, wildcards: Any) -> float:
-        """Every block has a pass before any has its next, and counting comes last."""
-        block, number = self._job(wildcards)
-        return 1 + (1 / (1 + number) if block.instrument == Instrument.CLOCK else 0)
+        """Every block has a pass before any has its next."""
+        return 1 + 1 / (1 + self.pass_number(wildcards))
 
     def threads(self, wildcards: Any) -> int:
         """On one machine a timed job takes every core, so that nothing runs beside it."""

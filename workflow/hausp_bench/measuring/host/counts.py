@@ -10,6 +10,7 @@ from __future__ import annotations
 import gc
 import os
 import re
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,7 +19,8 @@ import hausp.meter
 #: Functions of the C library that no miner has a use for. Calls of them mark the timed part.
 _START, _END = "getresgid", "ctermid"
 _CUTS = ("fork", "vfork", "clone", "execve", _END)
-_TOTAL = re.compile(rb"^(?:summary|totals): (\d+)", re.MULTILINE)
+#: Not the line `summary:`, which also has what was counted before `_START`.
+_TOTAL = re.compile(rb"^totals: (\d+)", re.MULTILINE)
 
 
 def counts_folder(scratch: Path) -> Path:
@@ -63,6 +65,9 @@ def count_timed_part(scratch: Path) -> None:
             # When the collector next runs must not depend on what the host did before.
             gc.freeze()
             gc.collect()
+            # Nor may the wall clock decide how often a search looks at its limits.
+            if search := sys.modules.get("hausp.search.run"):
+                vars(search)["_WATCH_SECONDS"] = 60
             forget_counts(scratch)
             getattr(os, _START)()
 
