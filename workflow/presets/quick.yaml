@@ -2,6 +2,7 @@
 # runs are long or find very many patterns. Whatever you add to config.yaml is measured too. A point
 # that takes a quarter of a second is run once, and so has no interval.
 repeats: {min: 1, max: 5, precision: null, seconds: 0.25}
+passes: 1
 skip_xi:
   Sign: [1.2%, 1.3%]
   Bible: [0.5%, 0.6%]
