@@ -47,7 +47,7 @@ _DOCUMENT = re.compile(
     r"(readme|licen[cs]e|copying)(\.txt)?|#.*#|.*~|(?!a\.out$).*\.out|.*\.("
     r"md|rst|html|cff|docx|pptx|odt|ipynb|smk|pdf|png|jpe?g|svg|eps|log|err|"
     r"tex|bib|sty|cls|bst|aux|bbl|bcf|blg|dvi|fdb_latexmk|fls|lof|lot|nav|snm|toc|vrb|xdv|"
-    r"run\.xml|synctex.*)",
+    r"idx|ilg|ind|glg|glo|gls|spl|run\.xml|synctex.*)",
     re.IGNORECASE,
 )
 #: A folder with one of these is a virtual environment.
