@@ -39,7 +39,7 @@ bench: $(READY) ## the speed panels, against BASELINE='command {input} {xi} {out
 		--total-baseline "$$HAUSP_TOTAL_BASELINE" --clock "$$HAUSP_CLOCK" $(ARGS)
 
 baseline: $(READY) ## accept today's counts as the ones that CI holds changes to
-	$(BIN)/hausp-bench run --preset tiny
+	.ci/measure-tiny
 	cp results/tiny/runs.csv tests/baseline.csv
 
 schema: $(READY) ## rewrite the config's schema, and the docs' tables of keys and of claims

@@ -1,14 +1,27 @@
-# What `hausp-bench revisions` times. The three miners cover both kernels and all kinds of bound.
+# What `hausp-bench revisions` and `history` time. Together these reach every kernel and kind of bound.
 # The data is generated, so that every machine has it, and is large enough that 3% of a run is more
 # than the gate's `--min-seconds`.
 repeats: {min: 8, max: 60, precision: 2%, seconds: 8}
 allow_stand_ins: true
-only: [gate]
+passes: 1
+only: [gate, gate-total, gate-gap, gate-top-k]
 
 experiments:
   gate:
     datasets: [GateText, GateBaskets]
     miners: [surplus, hausp-pg, simehausm]
+  gate-total:
+    datasets: [GateText]
+    miners: [surplus-total]
+    xi: [0.5%]
+  gate-gap:
+    datasets: [GateText]
+    miners: [surplus]
+    sweep: {max_gap: [3]}
+  gate-top-k:
+    datasets: [GateText]
+    miners: [surplus]
+    sweep: {top_k: [2000]}
 
 datasets:
   GateText:

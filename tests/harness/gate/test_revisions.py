@@ -139,6 +139,10 @@ def test_a_change_that_only_adds_waiting_is_caught(folder, save):
 def test_the_shipped_workflows_need_nothing_that_a_fork_lacks(folder):
     text = (ROOT / folder / "workflows/benchmark.yml").read_text()
     assert not re.search(r"\b(vars|secrets)\.", text)
-    [step] = [s for s in yaml.safe_load(text)["jobs"]["compare"]["steps"] if "shell" in s]
-    words = step["run"].partition("|")[0].split()
-    assert build_parser().parse_args(words[1:]).ratio < Tolerances().ratio
+
+    def arguments(job):
+        [step] = [s for s in yaml.safe_load(text)["jobs"][job]["steps"] if "shell" in s]
+        return build_parser().parse_args(step["run"].partition("|")[0].split()[1:])
+
+    assert arguments("compare").ratio < Tolerances().ratio
+    assert arguments("baseline").counts_only and arguments("baseline").complete
