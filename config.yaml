@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=workflow/schemas/config.schema.yaml
 # The whole experiment. Edit it and run again: only what is new is measured.
 # Every key is described in docs/config.md.
-version: 2
+version: 3
 title: A replication of the HAUSP-PG paper's experiments
 
 # A point is repeated until its time is known to 3%, or it has had 3 runs and 20 seconds.

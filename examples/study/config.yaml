@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../../workflow/schemas/config.schema.yaml
 # A length curve, bars by dataset, an ablation and a table of counters, on generated data.
 # In this folder: `hausp-bench run`, then `pdflatex paper.tex`.
-version: 2
+version: 3
 title: Four kinds of experiment
 repeats: 5
 

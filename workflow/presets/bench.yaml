@@ -1,6 +1,7 @@
 # The speed panels of `make bench`. Ratios are to the first miner, or to the baseline that you name.
 repeats: {min: 5, max: 40, precision: 3%, seconds: 3}
 limits: {seconds: 120, output_mib: 1000}
+passes: 1
 timing: alone # Runs on two threads cannot be paced, and all in a panel are timed alike.
 only:
   [speed, speed-total, speed-total-heavy, speed-total-top, speed-heavy, speed-long, speed-top-1000, speed-top-100]

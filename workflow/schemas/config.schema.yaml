@@ -884,7 +884,7 @@ additionalProperties: false
 properties:
   version:
     default: 1
-    description: The format of this file.
+    description: The format of this file. From 3 on, `closed` and `maximal` in a sweep are the options.
     minimum: 1
     title: Version
     type: integer

@@ -25,8 +25,6 @@ THRESHOLDS = (MIN_UTILITY, XI, TOP_K)
 MACHINE, _VERSION = "(machine)", "(version)"
 #: What a mean of speed-ups holds constant, and a table groups its rows by.
 _GROUP = (DATASET, MACHINE)
-#: Points that differ in one of these are no rivals.
-_NO_RIVALS = (*_GROUP, *THRESHOLDS, *PARAMETERS)
 #: If parameters would make more curves than this, they make panels.
 _MOST_CURVES = 10
 _SYMBOLS = {XI: "ξ", MIN_UTILITY: "min. utility", _VERSION: "version"}
@@ -157,7 +155,9 @@ class Grid:
         self._placed = sorted(placed, key=lambda pair: self._order(pair[0]))
         names = dict.fromkeys(name for setting, _ in placed for name in setting.names)
         self.x = self._axis(names)
-        varied = self._varied([name for name in names if name not in (*_NO_RIVALS, self.x)])
+        options = {name for sample in self.samples for name, _ in sample.point.question.parameters}
+        no_rivals = {*_GROUP, *THRESHOLDS, *options}  # Points that differ in one of these.
+        varied = self._varied([name for name in names if name not in (*no_rivals, self.x)])
         self._swept = [name for name in names if name not in (*_GROUP, *THRESHOLDS, *varied)]
         self.variants = list(self._variants(varied))
 

@@ -16,7 +16,6 @@ from hausp import InputError
 from hausp_bench.stats.estimates import Estimate
 from hausp_bench.stats.samples import Sample, pooled, ratio, samples_of
 from hausp_bench.study.metrics import CANDIDATES, METRICS
-from hausp_bench.study.miners import BUILT_IN
 from hausp_bench.study.points import TOP_K, Point
 from hausp_bench.study.runs import Answer, Instrument, Run, Status
 from hausp_bench.tables.formats import interval
@@ -154,7 +153,7 @@ def _of_results(twins: Twins, counters: Sequence[str]) -> Iterator[Discrepancy]:
         what = "another answer" if len(was) == 1 else "the original's runs gave several answers"
         yield Discrepancy(str(point), what, _listed(was), _listed(now), decides=len(was) == 1)
     # Threads that race to raise a top-k search's threshold prune more or less by chance.
-    races = point.miner in BUILT_IN and point.threads > 1 and bool(point.parameter(TOP_K))
+    races = point.has_built_in_miner and point.threads > 1 and bool(point.parameter(TOP_K))
     for name in (CANDIDATES.name, *counters):
         before, after = _counts(original, name), _counts(new, name)
         if before and before.isdisjoint(after):

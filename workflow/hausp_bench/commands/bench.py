@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Sequence
 
 from pydantic import ValidationError
 
 from hausp import InputError
 from hausp_bench.analysis.answers import with_answers
+from hausp_bench.analysis.grid import Grid
 from hausp_bench.analysis.results import Results
 from hausp_bench.analysis.runs_csv import write_runs
 from hausp_bench.data.prepare import prepare
@@ -18,17 +18,16 @@ from hausp_bench.measuring.locks import claim_folder
 from hausp_bench.measuring.own_miners import build
 from hausp_bench.measuring.plan import make_plan
 from hausp_bench.measuring.runner import Side
-from hausp_bench.stats.samples import Sample, ratio
 from hausp_bench.study.config import Study
 from hausp_bench.study.datasets import Dataset
 from hausp_bench.study.design import parameters_of
-from hausp_bench.study.experiments import Experiment
 from hausp_bench.study.fields import one_line
 from hausp_bench.study.load import load_study
+from hausp_bench.study.metrics import SECONDS
 from hausp_bench.study.miners import BUILT_IN, MinerConfig
-from hausp_bench.study.runs import Answer
 from hausp_bench.study.storage import save_text
-from hausp_bench.tables.formats import Table, as_columns, as_markdown, interval, number
+from hausp_bench.tables.comparisons import metric_table, panel_speedups
+from hausp_bench.tables.formats import Table, as_columns, as_markdown
 
 
 def _with_baseline(study: Study, given: str, measure: str, clock: str | None) -> Study:
@@ -47,7 +46,7 @@ def _with_baseline(study: Study, given: str, measure: str, clock: str | None) ->
             raise InputError(f"the baseline: {one_line(error, MinerConfig)}") from None
     study = study.but(miners=miners)
     panels = {
-        title: each.but(miners=tuple(dict.fromkeys([name, *each.miners])))
+        title: each.but(miners=tuple(dict.fromkeys([name, *each.miners])), subject=name)
         for title, each in study.experiments.items()
         if study.miner(each.miners[0]).measure == measure
         and each.sweep.keys() <= parameters_of(name, study.miner(name), each.sweep)
@@ -75,38 +74,10 @@ def _with_its_data(study: Study) -> Study:
     return study.but(datasets=ready, experiments=panels)
 
 
-def panel_table(samples: Sequence[Sample], experiment: Experiment) -> Table:
-    """Median seconds for the first miner, and the others' over it. Last, their geometric means."""
-    cases: dict[tuple[str, str], dict[tuple[str, int], Sample]] = {}
-    for sample in sorted(samples, key=lambda s: experiment.datasets.index(s.point.dataset)):
-        point = sample.point
-        cases.setdefault((point.dataset, point.setting), {})[point.miner, point.threads] = sample
-    present = {rival for case in cases.values() for rival in case}
-    first, *others = sorted(
-        present, key=lambda rival: (experiment.miners.index(rival[0]), rival[1])
-    )
-
-    def cell(case: dict[tuple[str, int], Sample], rival: tuple[str, int]) -> str:
-        if rival not in case or first not in case:
-            return ""
-        own = case[rival]
-        text = (
-            number(own.median("seconds"), 4)
-            if rival == first
-            else interval(ratio([(own, case[first])]))
-        )
-        return own.failure or (f"{text} (differs)" if own.answer == Answer.DIFFERS else text)
-
-    body = [
-        [*name, *(cell(case, rival) for rival in (first, *others))] for name, case in cases.items()
-    ]
-    pairs = [
-        [(c[rival], c[first]) for c in cases.values() if {rival, first} <= c.keys()]
-        for rival in others
-    ]
-    body.append(["the panel", "", "", *(interval(ratio(own)) for own in pairs)])
-    names = [f"{miner}, {n} threads" if n > 1 else miner for miner, n in (first, *others)]
-    return Table(experiment.title, ["Dataset", "ξ", f"{names[0]} (s)", *names[1:]], body, words=2)
+def _panel_tables(grid: Grid) -> list[Table]:
+    """Every miner's seconds, and then its time over the baseline's."""
+    seconds = metric_table(grid, [SECONDS.name]).views
+    return [*seconds, *([panel_speedups(grid)] if len(grid.variants) > 1 else [])]
 
 
 def bench(preset: str, baseline: str | None, total_baseline: str | None, clock: str | None) -> int:
@@ -120,11 +91,11 @@ def bench(preset: str, baseline: str | None, total_baseline: str | None, clock: 
     runs, folder = with_answers(measured), study.outputs.results
     write_runs(runs, folder / "bench.csv")
     results = Results(study, runs)
-    tables = [panel_table(results.of_experiment(n), each) for n, each in study.experiments.items()]
-    save_text(folder / "bench.md", "".join(f"## {t.title}\n\n{as_markdown(t)}\n\n" for t in tables))
+    tables = [table for name in study.experiments for table in _panel_tables(Grid(results, name))]
+    sections = (f"## {table.title}\n\n{as_markdown(table)}\n\n{table.note}\n\n" for table in tables)
+    save_text(folder / "bench.md", "".join(sections))
     for table in tables:
-        print(f"{table.title}: time over the first miner's, with 95% intervals")
-        print(as_columns(table), end="\n\n")
+        print(table.title, as_columns(table), table.note, sep="\n", end="\n\n")
     lines = [*(f"warning: {text}" for text in results.cautions()), *results.problems()]
     print(*lines, f"wrote {folder / 'bench.csv'} and bench.md", sep="\n", file=sys.stderr)
     return 1 if results.problems() else 0

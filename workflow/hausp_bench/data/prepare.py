@@ -86,7 +86,7 @@ def prepare(request: Request) -> Prepared:
         request=request.fingerprint,
         sha256=sha256(target),
         total_utility=int(database.total_utility),
-        sweep=tuple(choose_sweep(database)) if request.wants_sweep else (),
+        sweeps={each: tuple(choose_sweep(database, each)) for each in request.auto_measures},
     )
     record.save(data_record(name))
     note_checksums([data_record(name), target])

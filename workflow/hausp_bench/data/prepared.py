@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from enum import StrEnum
 
+from pydantic import Field
+
 from hausp_bench.study.fields import Model, Xi
 
 
@@ -36,5 +38,7 @@ class Prepared(Model):
     utility_scale: int = 1
     #: The source's names of the items 1, 2, ..., if the prepared file numbers them anew.
     item_names: tuple[str, ...] = ()
-    #: The thresholds of `xi: auto`, if any experiment wants them.
-    sweep: tuple[Xi, ...] = ()
+    #: The thresholds of `xi: auto`, for each measure that some experiment wants them for.
+    sweeps: dict[str, tuple[Xi, ...]] = Field(default_factory=dict)
+    #: Where earlier releases kept those for average utility. Such a record is made anew.
+    sweep: tuple[Xi, ...] = Field((), exclude=True)

@@ -12,6 +12,7 @@ from hausp_bench.study.checksums import checksums
 from hausp_bench.study.config import Study
 from hausp_bench.study.datasets import Dataset, File
 from hausp_bench.study.fields import AUTO, Model
+from hausp_bench.study.miners import Measure
 from hausp_bench.study.paths import DATA, LIBRARY, PACKAGE
 from hausp_bench.study.storage import code_hash, fingerprint, python_files, sha256, slug
 
@@ -107,7 +108,7 @@ class Request(Model):
     relative: Stamp | None
     relative_prices: Stamp | None
     allow_stand_ins: bool
-    wants_sweep: bool
+    auto_measures: tuple[Measure, ...]
     code: str
 
     @property
@@ -135,10 +136,15 @@ def source_files(dataset: Dataset) -> list[Path]:
     return [file for spec in specs for file in (find_local(spec), _price_file(spec)) if file]
 
 
-def wants_auto(study: Study, dataset: str) -> bool:
-    """Whether any experiment leaves its thresholds to be chosen."""
+def auto_measures(study: Study, dataset: str) -> tuple[Measure, ...]:
+    """Those that some experiment mines at thresholds that it leaves to be chosen."""
     own = (each for each in study.experiments.values() if dataset in each.datasets)
-    return any(study.thresholds(experiment, dataset).xi == AUTO for experiment in own)
+    auto = (each for each in own if study.thresholds(each, dataset).xi == AUTO)
+    return tuple(sorted({study.miner(name).measure for each in auto for name in each.miners}))
+
+
+def wants_auto(study: Study, dataset: str) -> bool:
+    return bool(auto_measures(study, dataset))
 
 
 def request_datasets(study: Study) -> dict[str, Request]:
@@ -155,7 +161,7 @@ def request_datasets(study: Study) -> dict[str, Request]:
             relative=_stamp(find_local(dataset.relative)) if dataset.relative else None,
             relative_prices=_prices(dataset.relative) if dataset.relative else None,
             allow_stand_ins=study.allow_stand_ins,
-            wants_sweep=wants_auto(study, name),
+            auto_measures=auto_measures(study, name),
             code=mining if wants_auto(study, name) else reading,
         )
         for name, dataset in study.datasets.items()

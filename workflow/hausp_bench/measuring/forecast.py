@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from hausp import InputError
 from hausp_bench.data.prepared import Prepared
-from hausp_bench.data.sources import wants_auto
+from hausp_bench.data.sources import auto_measures
 from hausp_bench.measuring.fingerprints import Code
 from hausp_bench.measuring.plan import Task, tasks_on
 from hausp_bench.measuring.progress import counted, duration
@@ -42,7 +42,7 @@ def dropped_points(study: Study, runs: Iterable[Run]) -> list[Point]:
         data = None
         with suppress(OSError, ValueError):
             data = Prepared.load(data_record(name))
-        if data and (data.sweep or not wants_auto(study, name)):
+        if data and (data.sweeps.keys() >= set(auto_measures(study, name))):
             kept |= {task.point for task in tasks_on(study, name, data) if task.experiments}
         else:
             kept |= {point for point in shown if point.dataset == name}

@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from hausp.internal import DEFAULT_MINER, MINERS, PARAMETERS
+from hausp.internal import FASTEST, MINERS
 from hausp_bench.data.prepared import Prepared
 from hausp_bench.measuring import fingerprints
 from hausp_bench.measuring.fingerprints import Code, SourceCode
@@ -25,8 +25,6 @@ from hausp_bench.study.points import MIN_UTILITY, Point
 from hausp_bench.study.runs import Instrument, Run, Status, Timing
 from hausp_bench.study.storage import fingerprint, slug
 
-#: Who gives the exact answer to a question that no exact built-in miner is asked.
-_REFEREES = {"average": DEFAULT_MINER, "total": "husp-sp"}
 _ONCE = Repeats(min=1, max=1)
 _LONGEST_NAME = 80
 #: How often each point is counted, if it is.
@@ -147,7 +145,8 @@ class Setup(Model):
 
     def named(self, task: Task, data: Prepared) -> Task:
         point, told = task.point, {name: each.text for name, each in task.keywords.items()}
-        exactly = point.dataset, point.miner, point.xi, point.threads, point.parameters, told
+        asked = point.xi, point.threads, point.parameters, *point.own_names
+        exactly = point.dataset, point.miner, *asked, told
         threshold = f"{float(point.xi):.6g}" if point.xi else "top"
         names = [
             f"{slug(point.dataset)}/{slug(point.miner)}/{threshold}-"
@@ -211,13 +210,16 @@ def _asked(study: Study, title: str, dataset: str, facts: DataFacts) -> Iterator
 
 def with_referees(study: Study, tasks: Sequence[Task]) -> list[Task]:
     """Adds one run of an exact built-in miner for each question that has none."""
+    # The study may have a miner of its own under the fastest one's name.
+    exact = {name: m.measure for name, m in MINERS.items() if m.exact and name not in study.miners}
 
     def referee(task: Task) -> Point:
         point = task.point
-        kept = tuple(pair for pair in point.parameters if pair[0] in (*PARAMETERS, MIN_UTILITY))
-        return Point(point.dataset, _REFEREES[study.miner(point.miner).measure], point.xi, 1, kept)
+        kept = tuple(pair for pair in point.parameters if pair[0] in (*study.options, MIN_UTILITY))
+        measure = study.miner(point.miner).measure
+        able = (name for name in (FASTEST[measure], *exact) if exact.get(name) == measure)
+        return Point(point.dataset, next(able), point.xi, 1, kept)
 
-    exact = {name for name, miner in MINERS.items() if miner.exact}
     answered = {referee(task) for task in tasks if task.point.miner in exact}
     lacking = {referee(task): task for task in tasks if referee(task) not in answered}
     return [
@@ -225,7 +227,7 @@ def with_referees(study: Study, tasks: Sequence[Task]) -> list[Task]:
         *(
             task.but(
                 point=point,
-                keywords={name: v for name, v in task.keywords.items() if name in PARAMETERS},
+                keywords={name: v for name, v in task.keywords.items() if name in study.options},
                 repeats=_ONCE,
                 passes=1,
                 instrument=Instrument.CLOCK,
@@ -253,7 +255,7 @@ def tasks_on(study: Study, dataset: str, data: Prepared | None) -> list[Task]:
     facts = DataFacts()
     if data:
         total = Fraction(data.total_utility, data.utility_scale)
-        facts = DataFacts(data.sweep, total, data.item_names)
+        facts = DataFacts(data.sweeps, total, data.item_names)
     merged: dict[tuple[Point, int], Task] = {}
     for title, experiment in study.experiments.items():
         if dataset in experiment.datasets:

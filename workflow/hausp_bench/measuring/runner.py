@@ -230,7 +230,8 @@ class Runner:
             keywords = {name: (given.text, given.value) for name, given in task.keywords.items()}
             return Job("callable", miner.callable, [str(source), xi], keywords, *rest)
         words = [str(source), f"--threads={point.threads}", *([f"--xi={xi}"] if xi else [])]
-        words += [f"{PARAMETERS[name].flag}={texts[name]}" for name, _ in point.question.parameters]
+        for name, _ in point.question.parameters:
+            words += PARAMETERS[name].arguments(texts[name])
         return Job("built-in", point.miner, words, {}, *rest)
 
     def _note_loaded(self, miner: str, scratch: Path) -> None:
@@ -299,6 +300,7 @@ class Runner:
             xi=point.xi,
             threads=point.threads,
             parameters=dict(point.parameters),
+            own_names=" ".join(point.own_names),
             status=found.status,
             detail="; ".join(found.notes)[:_DETAIL_LENGTH],
             digest=found.digest,

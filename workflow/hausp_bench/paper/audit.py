@@ -162,7 +162,7 @@ def _answered(results: Results) -> Iterator[_Answered]:
     exact = {
         sample.point.question: sample.finished[0]
         for sample in done
-        if (miner := BUILT_IN.get(sample.point.miner))
+        if sample.point.has_built_in_miner and (miner := BUILT_IN[sample.point.miner])
         if miner.exact and miner.measure == "average"
     }
     for question, run in exact.items():

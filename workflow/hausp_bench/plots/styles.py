@@ -42,6 +42,7 @@ class Pen(NamedTuple):
 #: Okabe and Ito's colour-blind-safe palette, with Tol's wine in place of its faint yellow.
 _BUILT_IN = {
     "surplus": Pen("#000000", "*"),
+    "surplus-total": Pen("#555555", "8"),
     "hausp-pg-published": Pen("#D55E00", "o"),
     "simehausm": Pen("#0072B2", "s"),
     "husp-sp": Pen("#009E73", "^"),

@@ -253,7 +253,7 @@ def _overview(results: Results) -> str:
 
 def _cautions(results: Results, every: Sequence[Grid], has_verdicts: bool) -> list[str]:
     """All that the console warns of, and what only the report does."""
-    own = [s for s in results.samples if s.point.miner not in BUILT_IN]
+    own = [s for s in results.samples if not s.point.has_built_in_miner]
     differing = Counter(s.point.miner for s in own if s.answer == Answer.DIFFERS)
     lines = [
         f"the answers of {results.study.label(miner)} differ from the exact ones at {count} of "

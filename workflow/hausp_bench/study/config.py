@@ -18,17 +18,18 @@ from pydantic import (
 )
 
 from hausp import InputError
+from hausp.internal import PARAMETERS
 from hausp_bench.study.datasets import Dataset
 from hausp_bench.study.experiments import Experiment, GivenRepeats, Limits, Repeats
 from hausp_bench.study.fields import Model, Name, Several, Xi, check_known
 from hausp_bench.study.metrics import INSTRUCTIONS, Formula, Metric, metric_named
 from hausp_bench.study.miners import BUILT_IN, MinerConfig
 from hausp_bench.study.paths import Outputs
-from hausp_bench.study.points import TOP_K
+from hausp_bench.study.points import NEWER_OPTIONS, TOP_K
 from hausp_bench.study.runs import Timing
 
 #: Version 2 differs from 1 in one thing: an unknown placeholder is an error, not a warning.
-VERSION = 2
+VERSION = 3
 _Formula = Annotated[Formula, PlainValidator(Formula.parse, str), PlainSerializer(str)]
 
 Scale: TypeAlias = Literal["auto", "log", "linear"]
@@ -98,7 +99,7 @@ class Style(Model):
 
 class Config(Model):
     version: int = Field(1, ge=1)
-    """The format of this file."""
+    """The format of this file. From 3 on, `closed` and `maximal` in a sweep are the options."""
     title: str = ""
     """The report's heading."""
     repeats: GivenRepeats = Repeats.model_construct(min=3, max=3)
@@ -139,6 +140,11 @@ class Config(Model):
                 f"version is {version}, and this release reads {VERSION}; upgrade hausp"
             )
         return given
+
+    @property
+    def options(self) -> set[str]:
+        """The names that mean the library's parameters in a sweep. Any other is the user's own."""
+        return PARAMETERS.keys() - (NEWER_OPTIONS if self.version < 3 else ())
 
     def miner(self, name: str) -> MinerConfig:
         return self.miners.get(name) or BUILT_IN[name]

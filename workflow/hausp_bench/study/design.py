@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from hausp_bench.study.config import Study
 from hausp_bench.study.experiments import Experiment, SweepValue
 from hausp_bench.study.fields import AUTO
 from hausp_bench.study.miners import MinerConfig
-from hausp_bench.study.points import MIN_UTILITY, THREADS, TOP_K, Point
+from hausp_bench.study.points import MIN_UTILITY, THREADS, TOP_K, Point, newer_names
 
 #: Every miner must take these. It may go without any other parameter that an outside miner takes.
 REQUIRED_OF_ALL = (TOP_K, "max_length")
@@ -23,8 +23,8 @@ REQUIRED_OF_ALL = (TOP_K, "max_length")
 class DataFacts(NamedTuple):
     """What only a prepared dataset can say. The default is for one that is not prepared yet."""
 
-    #: The thresholds of `xi: auto`.
-    auto: Sequence[Fraction] = ()
+    #: The thresholds of `xi: auto`, by measure.
+    auto: Mapping[str, Sequence[Fraction]] = {}
     #: In the source's units. Without it, a point of `min_utility` has no ξ yet.
     total_utility: Fraction | None = None
     #: The source's names of the items 1, 2, ..., if the prepared file numbers them anew.
@@ -32,7 +32,7 @@ class DataFacts(NamedTuple):
 
 
 def _thresholds(
-    study: Study, experiment: Experiment, dataset: str, data: DataFacts
+    study: Study, experiment: Experiment, dataset: str, measure: str, data: DataFacts
 ) -> list[tuple[Fraction | None, dict[str, str]]]:
     """Each ξ, with the parameter that labels it if it was given as a utility."""
     asked, total = study.thresholds(experiment, dataset), data.total_utility
@@ -45,7 +45,7 @@ def _thresholds(
             (Fraction(u) / total if total else None, {MIN_UTILITY: f"{u.normalize():f}"})
             for u in asked.min_utility
         ]
-    values = data.auto if asked.xi == AUTO else asked.xi
+    values = data.auto.get(measure, ()) if asked.xi == AUTO else asked.xi
     kept = [xi for xi in values if xi not in study.skip_xi.get(dataset, ())] or values
     return [(xi, {}) for xi in kept] or [(None, {})]
 
@@ -83,13 +83,20 @@ def points_of(
     """
     config = study.miner(miner)
     taken = parameters_of(miner, config, function_keywords)
+    if config.built_in:
+        taken &= study.options
     parallel = THREADS in taken
     if config.built_in and experiment.threads != (1,):
         has_gap = any(PARAMETERS[name].is_gap for name in experiment.sweep.keys() & taken)
         parallel = MINERS[miner].backend_for(has_gap=has_gap).cursor_type().parallel
     sweep = {name: values for name, values in experiment.sweep.items() if name in taken}
+    own = tuple(
+        name
+        for name in newer_names(miner, sweep)
+        if (name in study.miners if name == miner else name not in study.options)
+    )
     for (xi, label), threads, values in product(
-        _thresholds(study, experiment, dataset, data),
+        _thresholds(study, experiment, dataset, config.measure, data),
         experiment.threads if parallel else [1],
         product(*sweep.values()),
     ):
@@ -98,4 +105,4 @@ def points_of(
         keywords = {name: _for_miner(name, value, dataset, data) for name, value in chosen.items()}
         if THREADS in function_keywords:
             keywords[THREADS] = SweepValue.model_validate(threads)
-        yield Point(dataset, miner, xi, threads, tuple(sorted(parameters.items()))), keywords
+        yield Point(dataset, miner, xi, threads, tuple(sorted(parameters.items())), own), keywords

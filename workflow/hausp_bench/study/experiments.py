@@ -14,7 +14,15 @@ from hausp.internal import PARAMETERS, Parameter
 from hausp_bench.study.datasets import STATISTICS
 from hausp_bench.study.fields import BRANCHES, Amounts, Model, Name, Several, Share, Thresholds
 from hausp_bench.study.miners import PLACEHOLDERS
-from hausp_bench.study.points import DATASET, LEAST_UTILITY, MIN_UTILITY, SIZE, THREADS, Point
+from hausp_bench.study.points import (
+    DATASET,
+    LEAST_UTILITY,
+    MIN_UTILITY,
+    NEWER_OPTIONS,
+    SIZE,
+    THREADS,
+    Point,
+)
 from hausp_bench.study.runs import Run, Timing
 
 _ALL, _EACH = map(Tag, BRANCHES)
@@ -226,7 +234,8 @@ class Experiment(Model):
             check_new_column(name)
             if any(not value.text or value.text != value.text.strip() for value in values):
                 raise InputError(f"a value of {name} is empty, or has a space at its end")
-            if parameter := PARAMETERS.get(name):
+            # The config's version says what a newer name means, so loading checks those.
+            if name not in NEWER_OPTIONS and (parameter := PARAMETERS.get(name)):
                 sweep[name] = tuple(_option(parameter, value) for value in values)
             texts = [value.text for value in sweep[name]]
             if twice := [text for text in texts if texts.count(text) > 1]:

@@ -15,12 +15,22 @@ from hausp.internal import MINERS, PARAMETERS, suggestion
 from hausp_bench.study.config import Config, Study
 from hausp_bench.study.datasets import STATISTICS, Dataset
 from hausp_bench.study.design import REQUIRED_OF_ALL, parameters_of
-from hausp_bench.study.experiments import Experiment, Selection, check_new_column
+from hausp_bench.study.experiments import Experiment, Selection, SweepValue, check_new_column
 from hausp_bench.study.fields import check_known, one_line
 from hausp_bench.study.metrics import INSTRUCTIONS, METRICS
 from hausp_bench.study.miners import BUILT_IN, PLACEHOLDERS, MinerConfig
 from hausp_bench.study.paths import CATALOGUE, CONFIG
-from hausp_bench.study.points import DATASET, LEAST_UTILITY, MIN_UTILITY, SIZE, THREADS, TOP_K, XI
+from hausp_bench.study.points import (
+    DATASET,
+    LEAST_UTILITY,
+    MIN_UTILITY,
+    NEWER_MINERS,
+    NEWER_OPTIONS,
+    SIZE,
+    THREADS,
+    TOP_K,
+    XI,
+)
 from hausp_bench.study.storage import slug
 from hausp_bench.study.yaml_files import Yaml, find_preset, merged, read_yaml
 
@@ -80,8 +90,8 @@ def _chain(config: Config, name: str) -> list[str]:
 
 def _with_measure(name: str, miner: MinerConfig) -> MinerConfig:
     """`authors-NAME` is the authors' program for a built-in miner, and has that one's measure."""
-    original = BUILT_IN.get(name.removeprefix("authors-"))
-    if original and "measure" not in miner.model_fields_set:
+    original = BUILT_IN.get(short := name.removeprefix("authors-"))
+    if original and short not in NEWER_MINERS and "measure" not in miner.model_fields_set:
         return miner.but(measure=original.measure)
     return miner
 
@@ -106,7 +116,7 @@ def _check_metrics(config: Config) -> None:
 def _check_miner(config: Config, name: str) -> Iterator[str]:
     """Yields warnings."""
     miner = config.miners[name]
-    if name in BUILT_IN:
+    if name in BUILT_IN and name not in NEWER_MINERS:
         raise InputError("a built-in miner has this name")
     for metric in miner.extract.keys() - METRICS:
         check_new_column(metric)
@@ -143,7 +153,7 @@ def _check_parameters(config: Config, experiment: Experiment) -> Iterator[str]:
         lacking |= miner.placeholders & _THRESHOLDS if TOP_K in experiment.sweep else set()
         for word in sorted(lacking):
             raise InputError(f"{name!r} takes {{{word}}}, which has no value in this experiment")
-        for word in sorted(experiment.sweep.keys() & PARAMETERS):
+        for word in sorted(experiment.sweep.keys() & config.options):
             if word in parameters_of(name, miner, experiment.sweep):
                 continue
             if word in outside and word not in REQUIRED_OF_ALL:
@@ -152,8 +162,10 @@ def _check_parameters(config: Config, experiment: Experiment) -> Iterator[str]:
                 MINERS[name].backend_for(has_gap=True)  # It says why it refuses.
             else:
                 raise InputError(f"sweep has {word}, and the command of {name!r} has no {{{word}}}")
-    for word in sorted(experiment.sweep.keys() - PARAMETERS - outside):
+    for word in sorted(experiment.sweep.keys() - config.options - outside):
         hint = suggestion(word, PARAMETERS).replace("known", "built-in miners take")
+        if word in NEWER_OPTIONS:
+            hint = "to mean the built-in option, put `version: 3` at the top of the config"
         raise InputError(f"sweep has {word}, which none of its miners takes; {hint}")
 
 
@@ -166,6 +178,17 @@ def _idle_thresholds(experiment: Experiment) -> Iterator[str]:
     lacking = [name for name in experiment.datasets if name not in given]
     if idle and lacking:
         yield f"it has thresholds for {idle[0]!r}, not in its datasets, and none for {lacking[0]!r}"
+
+
+def _with_switches(config: Config, experiment: Experiment) -> Experiment:
+    """The values of `closed` and `maximal` checked, and spelt `true` or `false` for all miners."""
+    sweep = dict(experiment.sweep)
+    for name in sorted(config.options.intersection(sweep, NEWER_OPTIONS)):
+        given = [PARAMETERS[name].parse(each.value) for each in sweep[name]]
+        if any(given) and TOP_K in sweep:
+            raise InputError(f"{name} filters all patterns above a threshold, so not with {TOP_K}")
+        sweep[name] = tuple(map(SweepValue.model_validate, dict.fromkeys(given)))
+    return experiment.but(sweep=sweep)
 
 
 def _axis(config: Config, experiment: Experiment, where: str) -> str:
@@ -192,7 +215,7 @@ def _labels(config: Config, experiment: Experiment, where: str, narrowed: bool) 
         for name, value in values.items():
             if not narrowed:
                 check_known([value], experiment.values_of(name), f"{where}.{key}")
-            if name == experiment.x or name in PARAMETERS:
+            if name == experiment.x or name in config.options:
                 raise InputError(f"{where}.{key}: {name} makes an axis or panels, not variants")
     # Configs from earlier releases call the repaired miner by the paper's name for its own.
     renamed = {"hausp-pg": "Advance, repaired"}
@@ -202,6 +225,8 @@ def _labels(config: Config, experiment: Experiment, where: str, narrowed: bool) 
 def _completed(config: Config, name: str, narrowed: bool) -> Experiment:
     """If a preset may have `narrowed` its lists, it may name what is no longer in them."""
     where, experiment = f"experiments.{name}", config.experiments[name]
+    with _at(f"{where}.sweep"):
+        experiment = _with_switches(config, experiment)
     check_known(experiment.datasets, config.datasets, f"{where}.datasets")
     check_known(experiment.miners, [*BUILT_IN, *config.miners], f"{where}.miners")
     for key, given in ((XI, experiment.xi), (MIN_UTILITY, experiment.min_utility)):

@@ -19,6 +19,7 @@ PLACEHOLDERS = (
     *("input", "output", "threads"),
     *("xi", "xi_percent", "min_utility", "min_utility_exact"),
 )
+Measure = Literal["average", "total"]
 PLACEHOLDER = re.compile(r"(?<!\$)\{([^\W\d]\w*)\}")
 
 
@@ -60,7 +61,7 @@ class MinerConfig(Model):
     """Globs of further files whose change makes the miner's results stale."""
     label: Name | None = None
     """The name in figures and tables."""
-    measure: Literal["average", "total"] = "average"
+    measure: Measure = "average"
     """`average` or `total` utility."""
     exact: bool = True
     """With `false`, a wrong answer is flagged but does not fail the workflow."""

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from hausp.internal import PARAMETERS, percent
+from hausp.internal import MINERS, PARAMETERS, percent
 from hausp_bench.study.fields import Xi
 
 #: Beside parameters and statistics, what can be an axis. `size` is the statistic `sequences`.
@@ -17,6 +18,9 @@ TOP_K = "top_k"
 MIN_UTILITY = "min_utility"
 #: What `x: min_utility` becomes where it means the statistic of that name, and no threshold.
 LEAST_UTILITY = "least_utility"
+#: The built-in miners and options that came after configs of version 2 and runs of format 3. A
+#: study may have had its own of these names.
+NEWER_MINERS, NEWER_OPTIONS = ("surplus-total",), ("closed", "maximal")
 
 
 class Question(NamedTuple):
@@ -37,13 +41,23 @@ class Point:
     threads: int = 1
     #: Names and values as text, sorted by name. A point has only those that its miner takes.
     parameters: tuple[tuple[str, str], ...] = ()
+    #: The names of its miner and its parameters that are the study's own, though also built in.
+    own_names: tuple[str, ...] = ()
+
+    def is_option(self, name: str) -> bool:
+        """Whether a parameter of this name is the library's, and so changes the answer."""
+        return name in PARAMETERS and name not in self.own_names
+
+    @property
+    def has_built_in_miner(self) -> bool:
+        return self.miner in MINERS and self.miner not in self.own_names
 
     def parameter(self, name: str) -> str | None:
         return dict(self.parameters).get(name)
 
     @property
     def question(self) -> Question:
-        asked = tuple(pair for pair in self.parameters if pair[0] in PARAMETERS)
+        asked = tuple(pair for pair in self.parameters if self.is_option(pair[0]))
         return Question(self.dataset, self.xi, asked)
 
     @property
@@ -55,3 +69,9 @@ class Point:
     def __str__(self) -> str:
         threads = f" on {self.threads} threads" if self.threads != 1 else ""
         return f"{self.dataset} at {self.setting}, {self.miner}{threads}"
+
+
+def newer_names(miner: str, parameters: Collection[str]) -> tuple[str, ...]:
+    """Those of a point's names that were free in earlier releases, and are now built in."""
+    miners = (name for name in NEWER_MINERS if name == miner)
+    return (*miners, *(name for name in NEWER_OPTIONS if name in parameters))

@@ -11,7 +11,7 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, Pos
 
 from hausp_bench.study.fields import Model, Xi
 from hausp_bench.study.metrics import METRICS
-from hausp_bench.study.points import Point
+from hausp_bench.study.points import Point, newer_names
 
 #: Of the records and of `runs.csv`. Format 1 ended before `round`, 2 before `timing`, and 3
 #: before `cores`.
@@ -136,6 +136,8 @@ class Run(Model):
     toolchain: str = ""
     #: Why its time and memory do not count, if they do not. Its answer still does.
     discarded: str = ""
+    #: `Point.own_names`, with spaces between them.
+    own_names: str = ""
     #: In `runs.csv` this column has the names, and each value has a column of its own.
     parameters: dict[str, str] = Field(default_factory=dict)
     #: Likewise, the metrics that have no field above, such as those from `extract`.
@@ -144,7 +146,8 @@ class Run(Model):
     @property
     def point(self) -> Point:
         parameters = tuple(sorted(self.parameters.items()))
-        return Point(self.dataset, self.miner, self.xi, self.threads, parameters)
+        own = tuple(self.own_names.split())
+        return Point(self.dataset, self.miner, self.xi, self.threads, parameters, own)
 
     @property
     def is_timed(self) -> bool:
@@ -156,8 +159,15 @@ class Run(Model):
         return Conditions(self.machine, self.code, self.clock, self.data_sha256, self.timing, cores)
 
     def migrated(self) -> Run:
+        """As today's format would have it."""
+        if self.format >= 4:
+            return self
+        own = " ".join(newer_names(self.miner, self.parameters))
+        return (self.but(own_names=own) if own else self)._with_cores_apart()
+
+    def _with_cores_apart(self) -> Run:
         """Before format 4, `machine` had the usable part in it, as in `2 of 64 cores`."""
-        if self.format >= 4 or self.cores or not (found := _OLD_MACHINE.fullmatch(self.machine)):
+        if self.cores or not (found := _OLD_MACHINE.fullmatch(self.machine)):
             return self
         start, usable, cores, rest = found.groups()
         machine = f"{start}{cores}{re.sub(r'[0-9.]+ of ', '', rest)}"

@@ -243,6 +243,13 @@ def _speedup_view(grid: Grid) -> Table:
     return _view(title, [heading, *(rival.label for rival in rivals)], rows, said)
 
 
+def panel_speedups(grid: Grid) -> Table:
+    """The speed-ups of one experiment, and last their geometric mean over all its datasets."""
+    view, subject = _speedup_view(grid), _subject_of(grid)
+    means = [str(speedup(subject, rival, grid.settings)) for rival in _rivals(grid)]
+    return view._replace(rows=[*view.rows, ["the panel", "mean", *means]])
+
+
 def _speedup_rows(grid: Grid) -> Iterator[list[str]]:
     subject = _subject_of(grid)
     for setting in grid.settings:

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=workflow/schemas/config.schema.yaml
 # A study: `hausp-bench run` measures what is new, and writes results/paper/ and figures/paper/.
-version: 2
+version: 3
 title: My miner against HAUSP-PG
 
 # Each point is repeated until its time is known to 3%, or it has had 5 runs and 5 seconds.
