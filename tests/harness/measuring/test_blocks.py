@@ -232,3 +232,16 @@ def test_a_point_has_one_time_in_every_table_that_has_it(folder):
     first, slow, fast = block("a", 100), block("b", 50), block("c", 200)
     for table in (slow, slow + fast, first + slow + fast):
         assert {sample.median("seconds") for sample in samples_of(table)} == {1}
+
+
+def test_each_count_of_a_dataset_is_one_block(folder):
+    experiments = {
+        "one": {"datasets": ["A"], "miners": ["surplus"]},
+        "two": {"datasets": ["A"], "miners": ["hausp-pg"]},
+    }
+    assert blocks(experiments, count_instructions=True) == {
+        "A/one": ["A surplus"],
+        "A/two": ["A hausp-pg"],
+        "A/one+two.count1": ["A surplus", "A hausp-pg"],
+        "A/one+two.count2": ["A surplus", "A hausp-pg"],
+    }

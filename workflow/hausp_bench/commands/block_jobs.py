@@ -95,9 +95,10 @@ class BlockJobs:
         """Counts follow the timed runs, which show what a miner writes before two run at once."""
         block, number = self._job(wildcards)
         if block.instrument == Instrument.VALGRIND:
-            point = block.tasks[0].point
-            timed = (b for b in self._on([point.dataset]) if b.instrument == Instrument.CLOCK)
-            return self._last_files(b for b in timed if any(t.point == point for t in b.tasks))
+            points = {task.point for task in block.tasks}
+            blocks = self._on([block.tasks[0].point.dataset])
+            timed = (b for b in blocks if b.instrument == Instrument.CLOCK)
+            return self._last_files(b for b in timed if any(t.point in points for t in b.tasks))
         return block.files(self._study.outputs)[: number - 1][-1:]
 
     def name(self, wildcards: Any) -> str:

@@ -294,7 +294,7 @@ def blocks_of(study: Study, tasks: Sequence[Task]) -> dict[str, Block]:
 
     So each point is in one block, and an experiment waits for no point of another's. But one that
     shares rounds has all its points on a dataset in one block, or on all if they form one curve.
-    Each count of those points is a block too.
+    Each count of a dataset's points is one block, as Python is slow to start under valgrind.
     """
     kinds = [(task.point.dataset, task.needed_by) for task in tasks]
     groups = {kind: {kind} for kind in kinds}
@@ -307,7 +307,12 @@ def blocks_of(study: Study, tasks: Sequence[Task]) -> dict[str, Block]:
                 groups |= dict.fromkeys(joined, joined)
     blocks: dict[object, list[Task]] = {}
     for kind, task in zip(kinds, tasks, strict=True):
-        blocks.setdefault((frozenset(groups[kind]), task.count_number), []).append(task)
+        key = (
+            (task.point.dataset, task.count_number)
+            if task.count_number
+            else frozenset(groups[kind])
+        )
+        blocks.setdefault(key, []).append(task)
 
     def name(block: list[Task]) -> str:
         titles = "+".join(sorted({title for task in block for title in task.needed_by}))
