@@ -33,6 +33,8 @@ from hausp_bench.study.storage import fingerprint, sha256
 
 #: Files by their names, which are relative for those in the study's folder.
 Listing: TypeAlias = dict[str, os.stat_result]
+#: The study's whole folder. For miners that share one, it is read once until it is cleared.
+Walk: TypeAlias = list[Listing]
 
 _OUTPUTS = ("results", "figures", str(PREPARED), str(DATA / "downloads"), ".snakemake")
 _SETTINGS = (
@@ -137,8 +139,10 @@ def _is_under(name: str, places: Iterable[str]) -> bool:
 class CodeFiles:
     """Of one miner. `root` is the study's folder, or a revision of it that was checked out."""
 
-    def __init__(self, study: Study, miner: MinerConfig, root: Path = Path()) -> None:
-        self._miner, self._root = miner, str(root.absolute())
+    def __init__(
+        self, study: Study, miner: MinerConfig, root: Path = Path(), walk: Walk | None = None
+    ) -> None:
+        self._miner, self._root, self._shared_walk = miner, str(root.absolute()), walk
         self._globs = (*(miner.code or ()), *miner.watch)
         datasets = (study.datasets | study.unused_datasets).values()
         others = [*study.config_files, *(file for each in datasets for file in source_files(each))]
@@ -196,7 +200,10 @@ class CodeFiles:
 
     def listing(self) -> Listing:
         root = Path(self._root)
-        parts = [] if self._miner.code else [*self._walk("", everything=False, seen=set())]
+        walk = Walk() if self._shared_walk is None else self._shared_walk
+        if not (self._miner.code or walk):
+            walk += self._walk("", everything=False, seen=set())
+        parts = [] if self._miner.code else list(walk)
         for path in named_files(self._miner, root):
             parts += self._of(path, everything=False)
         for path in (path for pattern in self._globs for path in _globbed(pattern, root)):

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from hausp import InputError
-from hausp_bench.measuring.code_files import CodeFiles
+from hausp_bench.measuring.code_files import CodeFiles, Walk
 from hausp_bench.measuring.code_versions import CodeVersions, checksum_of
 from hausp_bench.measuring.plan import Plan, Task
 from hausp_bench.measuring.written_files import ALWAYS, remember_written, written_files
@@ -25,7 +25,8 @@ class EditWatch:
         self._plan, study = plan, plan.study
         names = {task.point.miner for task in tasks}
         own = {name: miner for name, miner in study.own_miners.items() if name in names}
-        self._code = {name: CodeFiles(study, miner) for name, miner in own.items()}
+        self._walk = Walk()
+        self._code = {name: CodeFiles(study, miner, walk=self._walk) for name, miner in own.items()}
         #: The files that no miner may write, and all that count. Each has its checksum.
         self._fixed = plan.meter.files | (plan.library.files if names - own.keys() else {})
         for dataset in {task.point.dataset for task in tasks}:
@@ -43,6 +44,7 @@ class EditWatch:
 
     def _look(self) -> dict[str, str]:
         started, stamps = time.monotonic(), dict[str, str]()
+        self._walk.clear()
         for code in self._code.values():
             stamps |= {name: stamp(status) for name, status in code.listing().items()}
         for name in self._fixed:

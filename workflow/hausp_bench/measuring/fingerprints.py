@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hausp import InputError
-from hausp_bench.measuring.code_files import CodeFiles, code_checksums, unmatched_globs
+from hausp_bench.measuring.code_files import CodeFiles, Walk, code_checksums, unmatched_globs
 from hausp_bench.measuring.code_versions import CodeVersions, CurrentCode
 from hausp_bench.measuring.machine import describe_packages
 from hausp_bench.measuring.written_files import console_files, remember_written, written_files
@@ -95,11 +95,11 @@ def _in_words(differences: list[str]) -> str:
 def own_code(study: Study, outputs: Outputs, *, save: bool) -> dict[str, Code]:
     """Of each of the user's miners. Before they are measured, it must be saved."""
     printed_to = console_files() if study.own_miners else {}
-    written, found = written_files() | printed_to, {}
+    written, walk, found = written_files() | printed_to, Walk(), {}
     for name, miner in study.own_miners.items():
         if save and (unmatched := unmatched_globs(miner)):
             raise InputError(f"miners.{name}.code: no file matches {unmatched[0]!r}")
-        current = CurrentCode(miner, CodeFiles(study, miner), written)
+        current = CurrentCode(miner, CodeFiles(study, miner, walk=walk), written)
         versions, differences = current.versions(store := CodeVersions(outputs, name))
         if save:
             store.save(versions, current.files)
