@@ -45,7 +45,10 @@ rule experiment:
 
 
 rule runs:
-    """All experiments' runs. Those of other code, data or points go to superseded.csv."""
+    """All experiments' runs. Those of other code, data or points go to superseded.csv.
+
+    A miner with a wrong answer is run again here, with its reference miner, to say what differs.
+    """
     input:
         blocks=BLOCK_JOBS.every,
         redo=REDO.if_damaged(OUT.runs),
@@ -55,6 +58,9 @@ rule runs:
         OUT.logs / "runs.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=OUTPUT_JOBS.explaining_mib,
+        runtime=OUTPUT_JOBS.explaining_minutes,
     params:
         harness=OUTPUT_JOBS.harness_hash,
     shell:

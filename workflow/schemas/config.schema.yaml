@@ -418,6 +418,15 @@ $defs:
         - total
         title: Measure
         type: string
+      reference:
+        anyOf:
+        - minLength: 1
+          type: string
+        - type: 'null'
+        default: null
+        description: The miner whose answers are the right ones, or its own name. Else an exact built-in
+          one.
+        title: Reference
       exact:
         default: true
         description: With `false`, a wrong answer is flagged but does not fail the workflow.

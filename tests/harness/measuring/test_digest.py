@@ -1,11 +1,11 @@
 """When two outputs count as the same answer."""
 
-from hausp_bench.measuring.digest import digest_patterns, digest_top
+from hausp_bench.measuring.digest import Output
 
 
 def test_the_digest_ignores_order_and_spelling_and_nothing_else(save):
     def digest(text):
-        return digest_patterns(save(text))
+        return Output(save(text)).digest()
 
     plain = digest("1 2 -1 3 -1 #UTIL: 40 #SUP: 2\n4 -1 #UTIL: 7\n")
     assert digest("title\n4 -1 -2\t#UTIL:7.0\r\n2 1 -1 3 #SUP: 2 #UTIL: 40") == plain
@@ -15,7 +15,7 @@ def test_the_digest_ignores_order_and_spelling_and_nothing_else(save):
 
 def test_ties_at_the_last_place_may_fall_either_way(save):
     def digest(*lines):
-        return digest_top(save("\n".join(lines)), 3, average=True).text
+        return Output(save("\n".join(lines)), top_k=3).digest().text
 
     best, a, b, c = "1 -1 #UTIL: 9", "2 -1 #UTIL: 5", "3 -1 #UTIL: 5", "2 3 -1 #UTIL: 10"
     assert digest(best, a, b) == digest(c, a, best) == digest(best, a, b, c)
@@ -25,7 +25,7 @@ def test_ties_at_the_last_place_may_fall_either_way(save):
 
 def test_a_utility_counts_by_its_value(save):
     def digests(*utilities):
-        return {digest_patterns(save(f"1 -1 #UTIL: {utility}")) for utility in utilities}
+        return {Output(save(f"1 -1 #UTIL: {utility}")).digest() for utility in utilities}
 
     assert (
         len(digests("15000000", "1.5E7", "1.5e+07", "15000000.00", "15,000,000", "15000000,0")) == 1

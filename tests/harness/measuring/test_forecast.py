@@ -14,7 +14,7 @@ SHOWN = [
     for miner in ("hausp-pg-published", "surplus")
     for xi in ("10%", "20%")
 ]
-REFEREE = {"miner": "husp-sp", "xi": "10%"}
+REFERENCE_RUN = {"miner": "husp-sp", "xi": "10%"}
 BOTH = {"A": ["10%", "20%"], "B": ["10%", "20%"]}
 
 
@@ -35,5 +35,5 @@ def test_dropped_points_are_counted_by_dataset(folder, save, thresholds, miners,
     get_all({name: {"path": "d.txt"} for name in "AB"})
     datasets = {name: {"path": "d.txt", "xi": xi} for name, xi in thresholds.items()}
     write_config(datasets, ["hausp-pg-published", "surplus"][:miners])
-    dropped = dropped_points(load_study("paper"), made_up_runs([*SHOWN, REFEREE]))
+    dropped = dropped_points(load_study("paper"), made_up_runs([*SHOWN, REFERENCE_RUN]))
     assert [line.partition(",")[0] for line in dropped_lines(dropped)] == counts

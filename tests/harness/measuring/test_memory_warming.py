@@ -20,7 +20,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="memory is warme
 
 @pytest.fixture
 def plan(save, folder):
-    """Its first task is a command's that takes 120 MiB, and its second a referee's."""
+    """Its first task is a command's that takes 120 MiB, and its second a reference miner's."""
     save(spmf(WORKED_EXAMPLE), "d.txt")
     code = "b = bytearray(b'x') * 120 * 2**20; print('1 -1 #UTIL: 1')"
     write_config(
@@ -54,7 +54,7 @@ def test_a_run_finds_as_much_warmed_as_the_last_one_needed(plan, timing):
         pytest.param(0, 40, 2, 4000, 100, id="two versions at once"),
         pytest.param(0, 900, 1, 4000, 200, id="the run's limit"),
         pytest.param(0, 900, 1, 120, 60, id="a container's quota"),
-        pytest.param(1, 100, 1, 4000, 0, id="a referee"),
+        pytest.param(1, 100, 1, 4000, 0, id="a reference miner"),
     ],
 )
 def test_how_much_is_warmed(plan, monkeypatch, task, peak, runs, quota, warmed):

@@ -43,7 +43,7 @@ HOG = "import time; b = bytearray(b'x') * 300 * 2**20; sum(range(10**7)); time.s
 @pytest.fixture
 def take(save, folder):
     def one(spec=None, database=WORKED_EXAMPLE, ask=None, times=1, **limits):
-        """The last run of the miner, checked against a referee's."""
+        """The last run of the miner, checked against a reference miner's."""
         save(spmf(database), "a $(file).txt")
         miners = {"mine": spec} if spec else {}
         experiment = {"datasets": ["D"], "miners": list(miners) or ["surplus"]}

@@ -130,7 +130,7 @@ def test_stand_ins_are_named_with_their_kind():
     assert "stands in for: A. A: made from a related file (a sample)." in text
 
 
-def test_counts_leave_out_the_referee_and_miners_that_do_not_count():
+def test_counts_leave_out_the_reference_miner_and_miners_that_do_not_count():
     points = [{"miner": "mine", "candidates": None, "patterns": 1234}, {"miner": "hausp-pg"}]
     report([*points, {"experiments": ""}], {"labels": {"mine": "M"}})
     found = [(row["Miner"], row["Patterns"]) for row in rows("pattern_counts")]

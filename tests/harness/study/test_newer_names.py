@@ -66,10 +66,10 @@ def test_maximal_is_the_option_only_from_version_3(study, version):
 @pytest.mark.parametrize("version", [1, 2])
 def test_an_own_parameter_may_have_any_value(study, version):
     study(version, ["mine"], {"mine": ELEVEN}, sweep={"maximal": ["lazy"]})
-    mine, referee = plan_here().tasks
+    mine, reference = plan_here().tasks
     assert mine.point.parameters == (("maximal", "lazy"),)
-    assert mine.point.question == referee.point.question
-    assert (referee.point.parameters, referee.keywords) == ((), {})
+    assert mine.point.question == reference.point.question
+    assert (reference.point.parameters, reference.keywords) == ((), {})
 
 
 @pytest.mark.parametrize(
@@ -92,14 +92,14 @@ def test_the_reference_for_total_utility(study):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("keys", "referee", "answer"),
+    ("keys", "reference", "answer"),
     [({}, "surplus", Answer.AGREES), ({"measure": "total"}, "husp-sp", Answer.DIFFERS)],
 )
-def test_an_own_miner_named_surplus_total_stays_the_own(study, keys, referee, answer):
+def test_an_own_miner_named_surplus_total_stays_the_own(study, keys, reference, answer):
     own = ELEVEN | keys | {"command": "sh -c 'echo found 11' {input}"}
     study(2, ["surplus-total"], {"surplus-total": own})
     found = {run.miner: run.answer for run in measured()}
-    assert found == {"surplus-total": answer, referee: Answer.AGREES}
+    assert found == {"surplus-total": answer, reference: Answer.AGREES}
 
 
 def test_in_an_older_table_the_names_are_the_users_own(folder):

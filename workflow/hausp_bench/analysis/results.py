@@ -109,7 +109,7 @@ class Results:
         ]
         lines += [
             f"the answers of {miner!r} are unchecked at {count} of its points, "
-            "where no exact built-in miner finished"
+            "where no reference miner gave an answer"
             for miner, count in alone.items()
         ]
         uncounted: dict[str, list[Sample]] = {}

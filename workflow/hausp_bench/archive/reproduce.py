@@ -19,7 +19,7 @@ from hausp_bench.data.sources import request_datasets
 from hausp_bench.measuring.blocks import record_plan
 from hausp_bench.measuring.locks import claim_folder
 from hausp_bench.measuring.own_miners import build
-from hausp_bench.measuring.plan import Plan, Setup, with_referees
+from hausp_bench.measuring.plan import Plan, Setup, with_references
 from hausp_bench.study.config import Study
 from hausp_bench.study.fields import check_known
 from hausp_bench.study.load import load_study
@@ -94,7 +94,7 @@ def _plan_of(study: Study, original: Sequence[Run]) -> Plan:
             f"table's {len(points):,} points: {'; '.join(lacking[:_POINTS_NAMED])}{more}. "
             "Give the table's --preset, or name the experiments that this study has"
         )
-    return plan.but(tasks=with_referees(study, tasks))
+    return plan.but(tasks=with_references(study, tasks))
 
 
 def _own_folder(plan: Plan, table: Path) -> Outputs:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from hausp_bench.analysis.wrong_answers import ATTEMPTS, EXPLAINING_SECONDS
 from hausp_bench.commands.block_jobs import BlockJobs
 from hausp_bench.commands.dataset_jobs import prepared_files
 from hausp_bench.commands.draw import paper_tables
@@ -26,6 +27,11 @@ class OutputJobs:
         self._study, self._blocks = study, blocks
         self.config_hash = fingerprint(study.model_dump_json(exclude={"config_files"}))
         self.harness_hash = source_hash(PACKAGE)
+        limits = [each.limits for each in study.experiments.values() if each.limits]
+        #: What explaining wrong answers may take: one miner at a time, or two outputs in memory.
+        self.explaining_mib = max(each.memory_mib for each in limits) + 1000
+        longest = 2 * ATTEMPTS * max(each.seconds for each in limits)
+        self.explaining_minutes = 10 + int((EXPLAINING_SECONDS + longest) / 60)
         #: Each one's file name, with its experiment.
         self.figures = {name: key for key, e in study.experiments.items() for name in e.figures}
         self.tables = {name: key for key, e in study.experiments.items() for name in e.tables}

@@ -25,7 +25,7 @@ from hausp_bench.data.prepared import Prepared
 from hausp_bench.measuring.plan import Setup
 from hausp_bench.measuring.records import BlockRuns, Records
 from hausp_bench.study.paths import SETUP, data_record
-from hausp_bench.study.runs import STAND_IN
+from hausp_bench.study.runs import STAND_IN, Run
 from hausp_bench.study.storage import note_checksums, save_text
 
 if TYPE_CHECKING:
@@ -46,12 +46,13 @@ def _results(runs_file: str, *, with_data: bool = False) -> Results:
     return Results(study, read_runs(Path(runs_file)), data)
 
 
-def _gather(block_files: Sequence[str], output: Path) -> list[BlockRuns]:
-    from hausp_bench.analysis.answers import with_answers
+def _gather(
+    block_files: Sequence[str], output: Path, checked: Callable[[list[Run]], list[Run]]
+) -> list[BlockRuns]:
     from hausp_bench.analysis.runs_csv import write_runs
 
     blocks = [BlockRuns.load(Path(file)) for file in block_files]
-    write_runs(with_answers([run for block in blocks for run in block.runs]), output)
+    write_runs(checked([run for block in blocks for run in block.runs]), output)
     note_checksums([output, *map(Path, block_files)])
     return blocks
 
@@ -70,14 +71,18 @@ def measure(output: str, block: str, pass_number: str, request: str) -> None:
 
 
 def experiment(output: str, *block_files: str) -> None:
-    _gather(block_files, Path(output))
+    from hausp_bench.analysis.answers import with_answers
+
+    _gather(block_files, Path(output), with_answers)
 
 
 def runs(*block_files: str) -> None:
     from hausp_bench.analysis.runs_csv import write_runs
+    from hausp_bench.analysis.wrong_answers import with_explained_answers
 
-    outputs = Setup.load(SETUP).study.outputs
-    blocks = _gather(block_files, outputs.runs)
+    setup = Setup.load(SETUP)
+    outputs = setup.outputs
+    blocks = _gather(block_files, outputs.runs, lambda runs: with_explained_answers(runs, setup))
     if superseded := list(Records(outputs).other_than(blocks)):
         write_runs(superseded, outputs.results / "superseded.csv")
 

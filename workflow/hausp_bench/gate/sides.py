@@ -16,7 +16,7 @@ from hausp_bench.analysis.answers import with_answers
 from hausp_bench.gate.checkout import check_out, repository_top
 from hausp_bench.measuring.blocks import measure_in_turns, prepared_plan
 from hausp_bench.measuring.own_miners import build
-from hausp_bench.measuring.plan import Plan, Task, with_referees
+from hausp_bench.measuring.plan import Plan, Task, with_references
 from hausp_bench.measuring.runner import Side
 from hausp_bench.study.config import Study
 from hausp_bench.study.git import forget_calling_hook
@@ -81,7 +81,7 @@ class Repository(NamedTuple):
             for task in plan.tasks
             if task.experiments and task.point.miner in self.miners
         ]
-        return plan.but(tasks=with_referees(self.study, tasks))
+        return plan.but(tasks=with_references(self.study, tasks))
 
 
 def built(side: Side) -> Side:

@@ -28,7 +28,8 @@ def checksum_of(file: str) -> str:
 
 def entry_hash(miner: MinerConfig) -> str:
     """Of the keys that decide what a run does or reports."""
-    return fingerprint(miner.command, miner.callable, miner.extract, miner.measure)
+    reading = miner.extract, miner.measure, miner.may_write_lines
+    return fingerprint(miner.command, miner.callable, *reading)
 
 
 class CodeVersion(Model):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hausp_bench.measuring.command_miners import extract_metrics
-from hausp_bench.measuring.digest import Digest, digest_patterns, digest_top, is_blank
+from hausp_bench.measuring.digest import Digest, Output, holds_patterns, is_blank
 from hausp_bench.measuring.host.messages import LOG, OUTPUT, STATS, Exit
 from hausp_bench.study.metrics import METRICS
 from hausp_bench.study.miners import MinerConfig
@@ -54,6 +54,22 @@ def cause_of_crash(code: int, printed: str) -> str:
     return ": ".join([how, *dict.fromkeys(line.strip() for line in errors[-1:] + lines[-1:])])
 
 
+def answer_file(folder: Path) -> Path:
+    """A miner that wrote no output file may have printed its answer."""
+    return folder / OUTPUT if (folder / OUTPUT).is_file() else folder / LOG
+
+
+def output_of(path: Path, point: Point, miner: MinerConfig) -> Output:
+    """How to read the answer in this file."""
+    prints = bool(miner.command) and "output" not in miner.placeholders
+    # What else a miner prints is no answer, if it gives a count or was to write a file.
+    is_answer = "patterns" not in miner.extract if prints else path.name != LOG
+    if miner.may_write_lines and is_answer and not holds_patterns(path):
+        return Output(path, is_lines=True, not_answers=(*miner.extract.values(),) if prints else ())
+    k = point.parameter(TOP_K)
+    return Output(path, int(k) if k else None, average=miner.measure == "average")
+
+
 class Collector:
     def __init__(self) -> None:
         self._digests: dict[object, Digest] = {}
@@ -94,25 +110,25 @@ class Collector:
 
     def _digest(self, path: Path, point: Point, miner: MinerConfig) -> Digest:
         """Repeats mostly write the same bytes, which are far quicker to hash than to parse."""
-        k, average = point.parameter(TOP_K), miner.measure == "average"
-        key = sha256(path), k, average
+        key = sha256(path), path.name, point.miner, point.parameter(TOP_K)
         if key not in self._digests:
-            self._digests[key] = (
-                digest_top(path, int(k), average=average) if k else digest_patterns(path)
-            )
+            self._digests[key] = output_of(path, point, miner).digest()
         return self._digests[key]
 
     def _add_answer(self, found: Collected, point: Point, miner: MinerConfig, folder: Path) -> None:
         output, count = folder / OUTPUT, found.metrics.get("patterns")
-        digest = self._digest(output if output.is_file() else folder / LOG, point, miner)
+        digest = self._digest(answer_file(folder), point, miner)
         is_empty = output.is_file() and is_blank(output)
-        if digest.patterns:  # A miner's own `extract` of either name goes first.
+        if digest.total_length:  # A miner's own `extract` of either name goes first.
             found.metrics.setdefault("mean_pattern_length", digest.total_length / digest.patterns)
             found.metrics.setdefault("max_pattern_length", digest.max_length)
         if digest.patterns or (is_empty and not count):
             found.metrics["patterns"], found.digest = digest.patterns, digest.text
         elif count is None and output.is_file():
-            raise ValueError("no line of {output} has #UTIL:, and there is no extract.patterns")
+            raise ValueError(
+                "no line of {output} has #UTIL:, and there is no extract.patterns; "
+                "output that is not patterns needs a `reference`"
+            )
         elif count is None and "output" in miner.placeholders:
             found.answer = Answer.DIFFERS
             found.notes.append("it wrote no {output}, and gave no count")

@@ -40,7 +40,7 @@ class MemoryWarmer:
     def warm(self, task: Task, runs: int = 1) -> None:
         """For so many runs at once. It leaves half of what is free, or of a container's quota."""
         point = task.point
-        if not task.experiments:  # A referee's time is shown nowhere.
+        if not task.experiments:  # A reference miner's time is shown nowhere.
             return
         guess = _PEAK_PER_FILE_SIZE * data_file(point.dataset).stat().st_size
         peak = self._peaks.get((point.dataset, point.miner), guess)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple, Self
 
+from hausp import InputError
 from hausp.internal import FASTEST, MINERS
 from hausp_bench.data.prepared import Prepared
 from hausp_bench.measuring import fingerprints
@@ -16,12 +18,13 @@ from hausp_bench.measuring.own_miners import keywords_of
 from hausp_bench.measuring.pacer import can_pace
 from hausp_bench.measuring.valgrind import describe_toolchain
 from hausp_bench.study.config import Study
-from hausp_bench.study.design import DataFacts, points_of
+from hausp_bench.study.design import DataFacts, own_names, parameters_of, points_of
 from hausp_bench.study.experiments import Limits, Repeats, SweepValue
 from hausp_bench.study.fields import Model
 from hausp_bench.study.git import describe_commit
+from hausp_bench.study.miners import THRESHOLD_PLACEHOLDERS, MinerConfig
 from hausp_bench.study.paths import Outputs, data_record
-from hausp_bench.study.points import MIN_UTILITY, Point
+from hausp_bench.study.points import MIN_UTILITY, THREADS, TOP_K, Point
 from hausp_bench.study.runs import Instrument, Run, Status, Timing
 from hausp_bench.study.storage import fingerprint, slug
 
@@ -45,7 +48,7 @@ class Task(Model):
     instrument: Instrument = Instrument.CLOCK
     #: Which of the point's counts it takes. Each is a task, so that they can run side by side.
     count_number: int = 0
-    #: The slugs of the experiments that show it. None shows a referee.
+    #: The slugs of the experiments that show it. None shows a point that only checks answers.
     experiments: tuple[str, ...]
     #: Those, and the ones whose answers it checks.
     needed_by: tuple[str, ...] = ()
@@ -208,36 +211,62 @@ def _asked(study: Study, title: str, dataset: str, facts: DataFacts) -> Iterator
             )
 
 
-def with_referees(study: Study, tasks: Sequence[Task]) -> list[Task]:
-    """Adds one run of an exact built-in miner for each question that has none."""
-    # The study may have a miner of its own under the fastest one's name.
-    exact = {name: m.measure for name, m in MINERS.items() if m.exact and name not in study.miners}
+def _check_can_answer(study: Study, name: str, point: Point, taken: set[str]) -> None:
+    """Raises unless this reference miner can be asked just what the point is."""
+    who, given = f"{name!r}, the reference miner of {point.miner!r},", dict(point.parameters)
+    for word, _ in point.question.parameters:
+        if word not in taken:
+            raise InputError(f"{who} does not take {word}, which changes the answer")
+    swept = {word for experiment in study.experiments.values() for word in experiment.sweep}
+    unknown = (swept - given.keys()) | (THRESHOLD_PLACEHOLDERS if TOP_K in given else set())
+    for word in sorted(study.miner(name).placeholders & unknown):
+        raise InputError(f"{who} takes {{{word}}}, which has no value at {point}")
 
-    def referee(task: Task) -> Point:
-        point = task.point
-        kept = tuple(pair for pair in point.parameters if pair[0] in (*study.options, MIN_UTILITY))
-        measure = study.miner(point.miner).measure
-        able = (name for name in (FASTEST[measure], *exact) if exact.get(name) == measure)
-        return Point(point.dataset, next(able), point.xi, 1, kept)
 
-    answered = {referee(task) for task in tasks if task.point.miner in exact}
-    lacking = {referee(task): task for task in tasks if referee(task) not in answered}
-    return [
-        *tasks,
-        *(
-            task.but(
-                point=point,
-                keywords={name: v for name, v in task.keywords.items() if name in study.options},
-                repeats=_ONCE,
-                passes=1,
-                instrument=Instrument.CLOCK,
-                count_number=0,
-                experiments=(),
-                name=task.name and f"{task.name}-referee",
-            )
-            for point, task in lacking.items()
-        ),
-    ]
+def _asked_of_reference(study: Study, name: str, task: Task) -> Task:
+    """One run of that miner, with those of the task's parameters that it takes."""
+    point, miner = task.point, study.miner(name)
+    given = [word for word, _ in point.parameters if word != MIN_UTILITY]
+    function_takes = keywords_of(miner.callable, given) if miner.callable else ()
+    taken = study.options if miner.built_in else parameters_of(name, miner, function_takes)
+    _check_can_answer(study, name, point, taken)
+    kept = tuple(pair for pair in point.parameters if pair[0] in (*taken, MIN_UTILITY))
+    keywords = {word: task.keywords[word] for word in given if word in taken}
+    if THREADS in function_takes:
+        keywords[THREADS] = SweepValue.model_validate(1)
+    return task.but(
+        point=Point(point.dataset, name, point.xi, 1, kept, own_names(study, name, dict(kept))),
+        keywords=keywords,
+        repeats=_ONCE,
+        passes=1,
+        instrument=Instrument.CLOCK,
+        count_number=0,
+        experiments=(),
+        name=task.name and f"{task.name}-reference",
+    )
+
+
+def _able_to_check(study: Study, miner: MinerConfig) -> list[str]:
+    """The one that it names, or else the exact built-in miners of its measure, fastest first."""
+    if miner.reference:
+        return [miner.reference]
+    able = (name for name, each in MINERS.items() if each.exact and each.measure == miner.measure)
+    return [name for name in (FASTEST[miner.measure], *able) if name not in study.miners]
+
+
+def with_references(study: Study, tasks: Sequence[Task]) -> list[Task]:
+    """Adds one run of a reference miner wherever none of the tasks gives the right answer."""
+    every, asked = list(tasks), defaultdict(list)
+    for task in tasks:
+        asked[task.point.question].append(task.point)
+    for task in tasks:
+        point, able = task.point, _able_to_check(study, study.miner(task.point.miner))
+        if not any(
+            other.miner in able and other.asks_like(point) for other in asked[point.question]
+        ):
+            every.append(_asked_of_reference(study, able[0], task))
+            asked[point.question].append(every[-1].point)
+    return every
 
 
 def _counts(tasks: Iterable[Task]) -> list[Task]:
@@ -261,7 +290,7 @@ def tasks_on(study: Study, dataset: str, data: Prepared | None) -> list[Task]:
         if dataset in experiment.datasets:
             asked = list(_asked(study, title, dataset, facts))
             counts = _counts(asked) if experiment.count_instructions else []
-            for task in with_referees(study, asked) + counts:
+            for task in with_references(study, asked) + counts:
                 other = merged.get(key := (task.point, task.count_number))
                 merged[key] = other.joined(task) if other else task
     return list(merged.values())

@@ -87,6 +87,7 @@ def as_row(plan: Plan, task: Task, run: Run) -> Run:
         sequences=int(data.statistics["sequences"]),
         statistics=json.dumps(statistics) if run.repeat == 1 else "",
         measure=plan.study.miner(task.point.miner).measure,
+        reference=plan.study.miner(task.point.miner).reference or "",
         experiments=" ".join(task.experiments),
         precision=None if task.repeats.fixed else task.repeats.precision,
     )

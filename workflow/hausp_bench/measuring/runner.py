@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import os
 import re
+import shutil
 import sys
 import tempfile
 from collections import defaultdict
@@ -16,7 +17,7 @@ from typing import NamedTuple
 
 from hausp.internal import PARAMETERS, spell_xi
 from hausp_bench.measuring import pacer, valgrind
-from hausp_bench.measuring.collecting import Collected, Collector, log_tail
+from hausp_bench.measuring.collecting import Collected, Collector, answer_file, log_tail
 from hausp_bench.measuring.command_miners import fill_template, shell_warning
 from hausp_bench.measuring.fingerprints import code_checksum
 from hausp_bench.measuring.host import messages
@@ -171,6 +172,15 @@ class Runner:
             runner._finish(task, job, stopped[host] or host.receive(), pace)
             for runner, (host, job) in zip(runners, jobs.items(), strict=True)
         ]
+
+    def take_keeping_answer(self, task: Task, copy: Path) -> Run:
+        """One run that is not to be recorded. If it finishes, what it wrote is copied."""
+        host, job = self._prepare(task)
+        ended = host.load(job, trusted=self._is_trusted(task)) or host.run(job)
+        run = self._finish(task, job, ended, pace=None).run
+        if run.status == Status.OK:
+            shutil.copyfile(answer_file(Path(job.folder)), copy)
+        return run
 
     def _take_counted(self, task: Task) -> Taken:
         """An ordinary run goes first, to fill the miner's caches and to show that it can finish."""

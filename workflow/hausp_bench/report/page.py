@@ -102,8 +102,9 @@ def _miners(results: Results) -> Table:
             exact, clock = "yes" if miner.exact else "no", clock or miner.clock
         timing = _distinct(s.finished[0].timing for s in timed if s.point.miner == name)
         label = results.study.label(name)
-        rows.append([name, label, origin, run.measure, exact, _CLOCKS[clock], timing])
-    header = ["Miner", "Label", "From", "Utility", "Exact", "Timed by", "Timing"]
+        checker = "itself" if run.reference == name else run.reference or "a built-in miner"
+        rows.append([name, label, origin, run.measure, exact, checker, _CLOCKS[clock], timing])
+    header = ["Miner", "Label", "From", "Utility", "Exact", "Checked against", "Timed by", "Timing"]
     return Table("Miners", header, rows, words=len(header))
 
 

@@ -149,6 +149,11 @@ class Config(Model):
     def miner(self, name: str) -> MinerConfig:
         return self.miners.get(name) or BUILT_IN[name]
 
+    def miners_run_by(self, experiment: Experiment) -> set[str]:
+        """Those that it lists, and the reference miners that they name."""
+        own = (self.miners[name] for name in experiment.miners if name in self.miners)
+        return {*experiment.miners, *(miner.reference for miner in own if miner.reference)}
+
     def thresholds(self, experiment: Experiment, dataset: str) -> Asked:
         """The experiment's own, or else the dataset's. A top-k search has none."""
         xi, least = experiment.xi, experiment.min_utility
@@ -190,8 +195,8 @@ class Study(Config):
 
     @property
     def own_miners(self) -> dict[str, MinerConfig]:
-        """Those of the config that the experiments list."""
-        listed = {name for experiment in self.experiments.values() for name in experiment.miners}
+        """Those of the config that the experiments run."""
+        listed = {name for each in self.experiments.values() for name in self.miners_run_by(each)}
         return {name: miner for name, miner in self.miners.items() if name in listed}
 
     def heading(self, metric: str) -> str:

@@ -69,6 +69,15 @@ def parameters_of(name: str, miner: MinerConfig, function_keywords: Collection[s
     return {key for key, each in PARAMETERS.items() if MINERS[name].gap_backend or not each.is_gap}
 
 
+def own_names(study: Study, miner: str, parameters: Collection[str]) -> tuple[str, ...]:
+    """For a point of this miner with these parameters."""
+    return tuple(
+        name
+        for name in newer_names(miner, parameters)
+        if (name in study.miners if name == miner else name not in study.options)
+    )
+
+
 def points_of(
     study: Study,
     experiment: Experiment,
@@ -90,11 +99,7 @@ def points_of(
         has_gap = any(PARAMETERS[name].is_gap for name in experiment.sweep.keys() & taken)
         parallel = MINERS[miner].backend_for(has_gap=has_gap).cursor_type().parallel
     sweep = {name: values for name, values in experiment.sweep.items() if name in taken}
-    own = tuple(
-        name
-        for name in newer_names(miner, sweep)
-        if (name in study.miners if name == miner else name not in study.options)
-    )
+    own = own_names(study, miner, sweep)
     for (xi, label), threads, values in product(
         _thresholds(study, experiment, dataset, config.measure, data),
         experiment.threads if parallel else [1],

@@ -18,7 +18,7 @@ from hausp_bench.study.design import REQUIRED_OF_ALL, parameters_of
 from hausp_bench.study.experiments import Experiment, Selection, SweepValue, check_new_column
 from hausp_bench.study.fields import check_known, one_line
 from hausp_bench.study.metrics import INSTRUCTIONS, METRICS
-from hausp_bench.study.miners import BUILT_IN, PLACEHOLDERS, MinerConfig
+from hausp_bench.study.miners import BUILT_IN, PLACEHOLDERS, THRESHOLD_PLACEHOLDERS, MinerConfig
 from hausp_bench.study.paths import CATALOGUE, CONFIG
 from hausp_bench.study.points import (
     DATASET,
@@ -35,7 +35,6 @@ from hausp_bench.study.storage import slug
 from hausp_bench.study.yaml_files import Yaml, find_preset, merged, read_yaml
 
 _USUAL_FIGURES = {"runtime": "seconds", "candidates": "candidates", "memory": "peak_mib"}
-_THRESHOLDS = {"xi", "xi_percent", "min_utility", "min_utility_exact"}
 
 
 @contextmanager
@@ -88,12 +87,15 @@ def _chain(config: Config, name: str) -> list[str]:
     return chain
 
 
-def _with_measure(name: str, miner: MinerConfig) -> MinerConfig:
-    """`authors-NAME` is the authors' program for a built-in miner, and has that one's measure."""
-    original = BUILT_IN.get(short := name.removeprefix("authors-"))
-    if original and short not in NEWER_MINERS and "measure" not in miner.model_fields_set:
-        return miner.but(measure=original.measure)
-    return miner
+def _with_measure(config: Config, name: str) -> MinerConfig:
+    """Unless it states one, a miner has the measure of its reference miner. `authors-NAME` is the
+    authors' program for a built-in miner, and has that one's."""
+    miner, known = config.miners[name], BUILT_IN | config.miners
+    check_known(filter(None, [miner.reference]), known, f"miners.{name}.reference")
+    short = name.removeprefix("authors-")
+    is_authors = short in BUILT_IN and short not in NEWER_MINERS
+    original = BUILT_IN[short] if is_authors else known[miner.reference or name]
+    return miner if "measure" in miner.model_fields_set else miner.but(measure=original.measure)
 
 
 def _check_metrics(config: Config) -> None:
@@ -122,7 +124,10 @@ def _check_miner(config: Config, name: str) -> Iterator[str]:
         check_new_column(metric)
         if any(metric in experiment.sweep for experiment in config.experiments.values()):
             raise InputError(f"extract.{metric} is also the name of a parameter")
-    swept = [key for e in config.experiments.values() if name in e.miners for key in e.sweep]
+    if miner.reference and (other := config.miner(miner.reference).measure) != miner.measure:
+        raise InputError(f"its measure is {miner.measure}, and its reference miner's is {other}")
+    running = (each for each in config.experiments.values() if name in config.miners_run_by(each))
+    swept = [key for each in running for key in each.sweep]
     known = [*PLACEHOLDERS, *swept]
     for word in sorted(miner.placeholders.difference(known)):
         problem = f"unknown placeholder {{{word}}}"
@@ -150,7 +155,8 @@ def _check_parameters(config: Config, experiment: Experiment) -> Iterator[str]:
     }
     for name, miner in miners.items():
         lacking = miner.placeholders & (every - experiment.sweep.keys())
-        lacking |= miner.placeholders & _THRESHOLDS if TOP_K in experiment.sweep else set()
+        if TOP_K in experiment.sweep:
+            lacking |= miner.placeholders & THRESHOLD_PLACEHOLDERS
         for word in sorted(lacking):
             raise InputError(f"{name!r} takes {{{word}}}, which has no value in this experiment")
         for word in sorted(experiment.sweep.keys() & config.options):
@@ -273,7 +279,7 @@ def _check_distinct(what: str, names: list[str]) -> None:
 
 
 def _study(config: Config, preset: str, catalogue: Iterable[str], overlay: Yaml) -> Study:
-    config = config.but(miners={n: _with_measure(n, miner) for n, miner in config.miners.items()})
+    config = config.but(miners={name: _with_measure(config, name) for name in config.miners})
     _check_metrics(config)
     check_known(config.style.colours, [*BUILT_IN, *config.miners], "style.colours")
     narrowed = overlay.get("experiments", {})
@@ -300,7 +306,9 @@ def _study(config: Config, preset: str, catalogue: Iterable[str], overlay: Yaml)
     _check_distinct("figures", [file for each in chosen.values() for file in each.figures])
     _check_distinct("tables", [file for each in chosen.values() for file in each.tables])
     idle = config.datasets.keys() - _needed(config, every.values()).keys() - set(catalogue)
-    idle |= config.miners.keys() - {miner for each in every.values() for miner in each.miners}
+    idle |= config.miners.keys() - {
+        m for each in every.values() for m in config.miners_run_by(each)
+    }
     warnings += [f"{name!r} is in no experiment, so it is not measured" for name in sorted(idle)]
     parts: dict[str, Any] = dict(config) | {"datasets": datasets, "experiments": chosen}
     parts["unused_datasets"] = {n: d for n, d in config.datasets.items() if n not in datasets}

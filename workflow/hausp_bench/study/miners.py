@@ -14,11 +14,9 @@ from hausp.internal import MINERS
 from hausp_bench.study.fields import Model, Name, Several
 from hausp_bench.study.runs import Clock
 
+THRESHOLD_PLACEHOLDERS = {"xi", "xi_percent", "min_utility", "min_utility_exact"}
 #: What every command is offered. An experiment's `sweep` adds its own names.
-PLACEHOLDERS = (
-    *("input", "output", "threads"),
-    *("xi", "xi_percent", "min_utility", "min_utility_exact"),
-)
+PLACEHOLDERS = ("input", "output", "threads", *sorted(THRESHOLD_PLACEHOLDERS))
 Measure = Literal["average", "total"]
 PLACEHOLDER = re.compile(r"(?<!\$)\{([^\W\d]\w*)\}")
 
@@ -63,6 +61,8 @@ class MinerConfig(Model):
     """The name in figures and tables."""
     measure: Measure = "average"
     """`average` or `total` utility."""
+    reference: Name | None = None
+    """The miner whose answers are the right ones, or its own name. Else an exact built-in one."""
     exact: bool = True
     """With `false`, a wrong answer is flagged but does not fail the workflow."""
 
@@ -77,6 +77,11 @@ class MinerConfig(Model):
     @property
     def built_in(self) -> bool:
         return not (self.command or self.callable)
+
+    @property
+    def may_write_lines(self) -> bool:
+        """Whether its answer may be other than patterns, which no built-in miner could check."""
+        return self.reference not in (None, *MINERS)
 
     @property
     def on_jvm(self) -> bool:

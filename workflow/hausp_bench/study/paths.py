@@ -66,6 +66,10 @@ class Outputs:
         return self.results / "tables"
 
     @property
+    def wrong_answers(self) -> Path:
+        return self.results / "wrong"
+
+    @property
     def passed(self) -> Path:
         return self.logs / "passed"
 

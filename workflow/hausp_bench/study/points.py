@@ -60,6 +60,12 @@ class Point:
         asked = tuple(pair for pair in self.parameters if self.is_option(pair[0]))
         return Question(self.dataset, self.xi, asked)
 
+    def asks_like(self, other: Point) -> bool:
+        """Whether it has the same question, and the same value of each parameter that both take."""
+        values = dict(other.parameters)
+        agree = all(values.get(name, value) == value for name, value in self.parameters)
+        return agree and self.question == other.question
+
     @property
     def setting(self) -> str:
         """The threshold and the parameters, for people."""

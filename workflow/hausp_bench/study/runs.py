@@ -138,6 +138,8 @@ class Run(Model):
     discarded: str = ""
     #: `Point.own_names`, with spaces between them.
     own_names: str = ""
+    #: The miner that its answer is held against. Without one, that is an exact built-in miner.
+    reference: str = ""
     #: In `runs.csv` this column has the names, and each value has a column of its own.
     parameters: dict[str, str] = Field(default_factory=dict)
     #: Likewise, the metrics that have no field above, such as those from `extract`.

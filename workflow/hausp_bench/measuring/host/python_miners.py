@@ -130,7 +130,11 @@ def _call(job: Job) -> None:
     cpu_started, started = _cpu_seconds(), time.perf_counter()
     result = function(Path(source), Fraction(xi) if xi else None, **keywords)
     with Path(job.folder, OUTPUT).open("w", encoding="utf-8") as file:
-        for pattern, utility, *_ in result:
+        for found in result:
+            if isinstance(found, str):  # No pattern, but a line such as a rule.
+                file.write(f"{found}\n")
+                continue
+            pattern, utility, *_ = found
             itemsets = "".join(f"{' '.join(map(str, itemset))} -1 " for itemset in pattern)
             file.write(f"{itemsets}#UTIL: {utility}\n")
     seconds, cpu_seconds = time.perf_counter() - started, _cpu_seconds() - cpu_started
