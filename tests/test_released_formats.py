@@ -96,7 +96,7 @@ def test_a_folder_is_drawn_run_again_and_compared_and_loses_no_record(folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("version", ["2", "3"])
+@pytest.mark.parametrize("version", ["2", "3", "4"])
 def test_every_record_is_used_or_listed(folder, version):
     shutil.copytree(RELEASED / version, folder, dirs_exist_ok=True)
     done = run(BENCH, "run")

@@ -15,7 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from hausp_bench.measuring.host.counts import under_valgrind
-from hausp_bench.measuring.host.messages import FELL_BACK, LOADED, SPAN, Exit, Job
+from hausp_bench.measuring.host.messages import FELL_BACK, LOADED, TIMED_PART, Exit, Job
 
 #: Forks of one host share its layout in memory and its hash seed, and that luck would not average
 #: out. So a host is replaced once its runs have taken this many times as long as its start.
@@ -48,7 +48,7 @@ class Host:
         folder = self._scratch / "job"
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
-        for name in (SPAN, LOADED, FELL_BACK):
+        for name in (TIMED_PART, LOADED, FELL_BACK):
             folder.with_name(name).unlink(missing_ok=True)
         return folder
 

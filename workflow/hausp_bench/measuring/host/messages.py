@@ -8,8 +8,8 @@ from typing import Any, Literal, NamedTuple
 OUTPUT, STATS, LOG = "out.txt", "stats.json", "log"
 #: A callable's process makes this file as it starts its clock.
 STARTED = "started"
-#: Beside the job's folder: a callable's timed `Span`, and the Python modules that the run loaded.
-SPAN, LOADED = "span.json", "loaded"
+#: Beside the job's folder: a callable's `TimedPart`, and the Python modules that the run loaded.
+TIMED_PART, LOADED = "timed-part.json", "loaded"
 #: Likewise, made by a run whose kernels fell back to plain numba.
 FELL_BACK = "fell-back"
 

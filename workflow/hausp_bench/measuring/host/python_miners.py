@@ -21,10 +21,18 @@ import psutil
 
 from hausp.meter import MIB, watch_peak
 from hausp_bench.measuring.host.counts import count_timed_part
-from hausp_bench.measuring.host.messages import FELL_BACK, LOADED, OUTPUT, SPAN, STARTED, STATS, Job
+from hausp_bench.measuring.host.messages import (
+    FELL_BACK,
+    LOADED,
+    OUTPUT,
+    STARTED,
+    STATS,
+    TIMED_PART,
+    Job,
+)
 from hausp_bench.measuring.host.observer.sitecustomize import note_modules
 from hausp_bench.measuring.host.processes import sum_memory
-from hausp_bench.measuring.host.time_account import Span, main_thread_times
+from hausp_bench.measuring.host.time_account import TimedPart, main_thread_times
 
 
 def _hausp_mine(job: Job, *words: object) -> None:
@@ -139,8 +147,10 @@ def _call(job: Job) -> None:
             file.write(f"{itemsets}#UTIL: {utility}\n")
     seconds, cpu_seconds = time.perf_counter() - started, _cpu_seconds() - cpu_started
     first_thread, own_peak = main_thread_times(me.pid).since(before), peak.stop()
-    span = Span(seconds, cpu_seconds, *first_thread, has_helper=bool(helpers or _descendants()))
-    Path(job.folder).with_name(SPAN).write_text(json.dumps(span))
+    timed = TimedPart(
+        seconds, cpu_seconds, *first_thread, has_helper=bool(helpers or _descendants())
+    )
+    Path(job.folder).with_name(TIMED_PART).write_text(json.dumps(timed))
     # Samples may miss a child's peak. The kernel's record cannot, but it includes its parent's.
     child = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
     child_peak = child / 1024 - resident if child > earlier_child and sys.platform == "linux" else 0

@@ -18,9 +18,9 @@ import psutil
 
 from hausp.meter import MIB
 from hausp_bench.measuring.host.counts import secure_counts, total_count
-from hausp_bench.measuring.host.messages import SPAN, STARTED, Exit, Job
+from hausp_bench.measuring.host.messages import STARTED, TIMED_PART, Exit, Job
 from hausp_bench.measuring.host.processes import ProcessTree, Started, adopt_orphans
-from hausp_bench.measuring.host.time_account import Span, ThreadWatch, main_thread_times
+from hausp_bench.measuring.host.time_account import ThreadWatch, TimedPart, main_thread_times
 
 #: What a program that times itself may take on top of the limit, to import and compile.
 START_UP_SECONDS = 180
@@ -104,9 +104,9 @@ class _HostClock:
         self._clock, self._cpu, self._times = clock, cpu, times
 
 
-def _span_of_callable(job: Job) -> Span | None:
+def _timed_part_of_callable(job: Job) -> TimedPart | None:
     with suppress(OSError, ValueError):
-        return Span(*json.loads(Path(job.folder).with_name(SPAN).read_bytes()))
+        return TimedPart(*json.loads(Path(job.folder).with_name(TIMED_PART).read_bytes()))
     return None
 
 
@@ -193,8 +193,8 @@ class Supervisor:
         cores_after = read_core_times()
         lost = seconds_lost_to_load(cores_before, cores_after, cpu, job.threads)
         excused = cores_after.stolen - cores_before.stolen
-        if not (span := _span_of_callable(job)):
-            span = Span(elapsed, cpu - spent_before.ran, *first_thread.since(spent_before))
+        if not (timed := _timed_part_of_callable(job)):
+            timed = TimedPart(elapsed, cpu - spent_before.ran, *first_thread.since(spent_before))
             excused += host.waited
         note = "" if tree.is_sum_exact else _INEXACT_SUM
         if not limit and job.kind == "built-in" and code == _OVER_LIMIT:
@@ -202,7 +202,7 @@ class Supervisor:
         elif not limit and code and _kills_for_memory() > kills_before:
             limit, note = "memory", "the system killed it for lack of memory"
         instructions = 0
-        if job.is_counted and (has_stragglers or span.has_helper):
+        if job.is_counted and (has_stragglers or timed.has_helper):
             note = "a process of it outlives the run, and so gives no count"
         elif job.is_counted:
             instructions = total_count(scratch, tree.leader if forked else None)
@@ -216,8 +216,8 @@ class Supervisor:
             disturbed=lost > max(_DISTURBING_SECONDS, _DISTURBING_SHARE * elapsed),
             paused=tree.was_stopped
             or host.longest_pause > max(_PAUSE_SECONDS, _DISTURBING_SHARE * elapsed),
-            unexplained_seconds=threads.unexplained_seconds(span, excused),
-            has_helpers=span.has_helper or threads.has_threaded_program,
+            unexplained_seconds=threads.unexplained_seconds(timed, excused),
+            has_helpers=timed.has_helper or threads.has_threaded_program,
             instructions=instructions,
             disk_full=disk_full,
             note=note,

@@ -45,7 +45,7 @@ def main_thread_times(pid: int) -> ThreadTimes:
     return ThreadTimes()
 
 
-class Span(NamedTuple):
+class TimedPart(NamedTuple):
     """The part of a run that is timed."""
 
     wall: float
@@ -104,11 +104,11 @@ class ThreadWatch:
             times, is_runnable, last.known_until if last and is_still_waiting else before
         )
 
-    def unexplained_seconds(self, span: Span, excused: float) -> float:
+    def unexplained_seconds(self, timed: TimedPart, excused: float) -> float:
         """Negative if threads overlapped. `excused` is time that was lost outside the run."""
         others = [*self._ended, *(each.times for each in self._alive.values())]
-        rest = span.wall - span.cpu - span.waited - sum(each.waited for each in others)
+        rest = timed.wall - timed.cpu - timed.waited - sum(each.waited for each in others)
         # Threads whose work is missing from the processor time get no benefit of the doubt.
-        reported = span.cpu - span.ran
+        reported = timed.cpu - timed.ran
         is_reported = reported + _ROUNDING_SECONDS >= sum(each.ran for each in others)
         return min(rest, max(0, rest - excused - self._unseen * is_reported))
