@@ -313,7 +313,6 @@ def test_bench_gives_ratios_to_a_named_command(folder):
     baseline = ("--baseline", "sh -c 'echo took 0.001 s' {input}", "--clock", r"took (\S+) s")
     assert run(BENCH, "bench", "--preset", "paper", *baseline).returncode == 0
     own = pd.read_csv(OUT.results / "bench.csv").query("miner == 'surplus'").seconds.prod() ** 0.5
-    assert (
-        shown := re.search(r"\| D \| 2% \| 0.0010 \| (\S+)", (OUT.results / "bench.md").read_text())
-    )
+    shown = re.search(r"the panel \| mean \| ([\d.]+)", (OUT.results / "bench.md").read_text())
+    assert shown
     assert float(shown[1]) == pytest.approx(own * 1000, rel=0.05)
