@@ -43,6 +43,8 @@ _ENOUGH_TO_TELL = 8
 _MOST_BATCH_WORDS = 2**12
 #: So many words of ties, and ties of so many items beyond the least length, are soon dealt with.
 _FEW_WORDS, _SHORT_TIES = 2000, 4
+#: So many ties in a row, of so many items, are not.
+_LONG_TIES = 16
 
 
 def _at_most(value: Fraction, measure: Measure, lengths: int) -> Array:
@@ -87,7 +89,10 @@ class _WithoutTies(Goal):
 
 
 class _ManyTies(Exception):
-    """Ends a search in which shorter patterns keep replacing longer ones of the K-th value."""
+    """Ends a search that wades through long patterns of one value."""
+
+    def __init__(self, value: Fraction) -> None:
+        self.value = value
 
 
 def _step(high: Fraction, low: Fraction) -> float:
@@ -147,6 +152,7 @@ class TopK:
         self.candidates = 0
         #: The K-th value and the words offered since it last rose, and how many are too many.
         self._stalled, self._patience = (Fraction(0), 0), 4 * k + _FEW_WORDS
+        self._saw_long_ties = False
 
     def run(self, budget: Budget) -> Batch:
         self._budget = replace(budget, max_patterns=None)
@@ -163,8 +169,8 @@ class TopK:
             try:
                 goal = _WithNearMisses(m, self._filters, near=max(descent.bound, m / 2))
                 finished = self._search_for(goal, descent.limit)
-            except _ManyTies:
-                if self._take_ties_by_length(descent.done):
+            except _ManyTies as ties:
+                if self._take_ties_by_length(ties.value, descent.done):
                     budget.check_patterns(self._k)
                     return ranking.best()
                 continue
@@ -195,19 +201,18 @@ class TopK:
         self.candidates += search.candidates
         return best.last()[0]
 
-    def _take_ties_by_length(self, done: Fraction) -> bool:
-        """K patterns reach the last one's value. Search there, allowing ever longer ties.
+    def _take_ties_by_length(self, value: Fraction, done: Fraction) -> bool:
+        """Search at `value`, allowing ever longer ties. Returns whether K patterns reach it.
 
         Each search finds a start of the final ranking, so the first that finds K has the answer.
-        Only an inexact miner may never do so.
         """
-        value, extra = self.ranking.last()[0], 1
+        extra = 1
         while extra <= 2 * arrays(self._database).longest:
             self.ranking.keep_from(done)
             try:
                 self._search_for(self._without_ties(value, self._shortest(value) + extra))
-            except _ManyTies:
-                value, extra = self.ranking.last()[0], 1
+            except _ManyTies as ties:
+                value, extra = ties.value, 1
                 continue
             if self.ranking.best().patterns == self._k:
                 return True
@@ -242,7 +247,20 @@ class TopK:
             self.candidates += self._search.candidates
         return True
 
+    def _stop_at_first_long_ties(self, batch: Batch) -> None:
+        """A whole batch of them is sign enough, long before there are K. This is tried once."""
+        if self._saw_long_ties or not _LONG_TIES <= batch.patterns < len(batch.words) / _LONG_TIES:
+            return
+        own = Ranking(self._miner, batch.patterns)
+        own.offer(batch)
+        value, length = own.last()
+        is_long = length > self._shortest(value) + _LONG_TIES
+        if is_long and value >= self._search.goal.m and own.values()[0] == own.values()[-1]:
+            self._saw_long_ties = True
+            raise _ManyTies(value)
+
     def _offer(self, batch: Batch) -> None:
+        self._stop_at_first_long_ties(batch)
         self.ranking.offer(batch)
         stalled_at, offered = self._stalled
         self._stalled = stalled_at, offered + len(batch.words)
@@ -253,7 +271,7 @@ class TopK:
             self._stalled = value, 0
         elif offered > self._patience and length > self._shortest(value) + _SHORT_TIES:
             self._stalled, self._patience = (value, 0), 2 * self._patience
-            raise _ManyTies
+            raise _ManyTies(value)
         if value < m:
             self._search.goal = _WithNearMisses(m, self._filters, near=value)
         else:  # Patterns come in the usual order, so one yet to come wins a tie only if shorter.

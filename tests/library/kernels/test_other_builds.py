@@ -23,7 +23,7 @@ TESTS = [
     "search/test_closure.py::test_a_search_of_many_slices",
     "search/test_top_k.py::test_long_ties_are_taken_by_length",
 ]
-#: These builds compile in every process, and each further form of an entry would take as long again.
+#: These builds compile in every process, and each further form of an entry would double the time.
 IN_ONE_FORM = """
 import sys, pytest, hausp.database as database
 database._narrowed = lambda entries: entries.astype(database.ENTRY)

@@ -73,7 +73,7 @@ def test_long_ties_are_taken_by_length(save, miner, above):
     database = hausp.read(save(spmf([[{item: 1} for item in range(400)]] * 3 + above)))
     top = hausp.mine(database, None, miner, top_k=1000, threads=1)
     assert triples(top) == triples(hausp.mine(database, None, miner, top_k=1000, max_length=2))
-    assert top.candidates < 100_000
+    assert top.candidates < 30_000
 
 
 def test_ties_by_total_utility_at_the_greatest_length(save):
@@ -88,6 +88,7 @@ def test_ties_by_total_utility_at_the_greatest_length(save):
 def test_taking_ties_by_length_loses_nothing(save, monkeypatch, miner, data, database, k, threads):
     monkeypatch.setattr("hausp.search.top_k._SHORT_TIES", 0)
     monkeypatch.setattr("hausp.search.top_k._FEW_WORDS", 1 - 4 * k)
+    monkeypatch.setattr("hausp.search.top_k._LONG_TIES", data.draw(st.sampled_from([1, 16])))
     tying = [[{item: u % 2 for item, u in each.items()} for each in own] for own in database]
     filters = data.draw(naive.filters(tying))
     top = hausp.mine(save(spmf(tying)), None, miner, top_k=k, threads=threads, **filters)
