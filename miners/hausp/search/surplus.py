@@ -94,15 +94,15 @@ def _expand_root(data: Arrays, thresholds: Thresholds, threads: int) -> tuple[Br
     reaches = _table(len(parts), items, records.ROOT_REACH)
     map_at_once(lambda p: _sum_reaches(entries, parts[p], weight, reaches[p]), range(len(parts)))
     bound = reduce(np.add, reaches["reach"]) - np.maximum(0.0, cost - best)
+    alive = frequent & (bound >= thresholds.floor[0])
     # No use of an item gains more than the best item does, so a greatest length limits the gain.
     most_gain = float(best[rising].max()) - cost if len(rising) else 0.0
-    by_length = best + (filters.max_length - 1) * (most_gain + thresholds.slack)
-    alive = frequent & (bound >= thresholds.floor[0])
-    alive &= by_length - cost >= thresholds.floor[0]
+    by_length = (filters.max_length - 1) * (most_gain + thresholds.slack)
+    if by_length < cost:
+        alive &= best + (by_length - cost) >= thresholds.floor[0]
 
     live = np.flatnonzero(alive)  # Often few, so the rest looks at these alone.
-    reach = best[live] + reaches["onward"][:, live].sum(0)
-    reach = np.minimum(reach, by_length[live])
+    reach = best[live] + np.minimum(reaches["onward"][:, live].sum(0), by_length)
     extended = (reach >= thresholds.floor[1]) & (filters.max_length > 1)
     ends = tallies["count"][:, live].sum(0) * extended
     children = np.empty(len(live), layout.CHILD)

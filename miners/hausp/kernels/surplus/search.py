@@ -173,7 +173,7 @@ def count_instance(
     return int(logged + followed)
 
 
-@kernel
+@inline
 def evaluate(
     entries: Array,
     ends: Array,
@@ -251,7 +251,10 @@ def expand(
     if not kept:
         return 0
     sort(work.met, 0, kept)
-    logged = evaluate(entries, ends, places, by_rank, stack.entries, frame.entries, work)
+    if by_rank:  # With a constant, each case gets a loop of its own.
+        logged = evaluate(entries, ends, places, True, stack.entries, frame.entries, work)
+    else:
+        logged = evaluate(entries, ends, places, False, stack.entries, frame.entries, work)
     frame.size, frame.entries = places, frame.entries + places
     items, log = work.met[:kept], work.log[:logged]
     return push_children(items, work.keys, log, length + 1, most_gain, stack, frame, thresholds)
