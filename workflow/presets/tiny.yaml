@@ -32,17 +32,19 @@ experiments:
     datasets: [TinyDeep]
     miners: *every-miner
     figures: {tiny_kernels: [candidates]}
+  # Two counts of these may differ by 350,000, which only a long search keeps under 0.2%.
   tiny-gap:
     title: With a greatest gap
     datasets: [TinyDeep]
-    miners: [surplus, surplus-total]
-    sweep: {max_gap: [2]}
+    miners: [surplus]
+    xi: [0.08%]
+    sweep: {max_gap: [8]}
     figures: {tiny_gap: [candidates]}
   tiny-top-k:
     title: The best patterns
     datasets: [TinyDeep]
-    miners: [surplus, hausp-pg]
-    sweep: {top_k: [200]}
+    miners: [surplus]
+    sweep: {top_k: [2500]}
     figures: {tiny_top_k: [candidates]}
 
 datasets:
