@@ -43,9 +43,10 @@ def _built_in_reference(run: Run, asked: Sequence[Run]) -> Run | None:
 
 def reference_runs(runs: Sequence[Run]) -> dict[Point, Run]:
     """For each point, the run that has its right answer, if one finished."""
-    asked = defaultdict(list)
+    asked, firsts = defaultdict(list), dict[object, Run]()
     for run in runs:
-        asked[run.point.question].append(run)
+        if firsts.setdefault((run.point, run.status, run.is_timed), run) is run:
+            asked[run.point.question].append(run)
     references = {}
     for point, run in {run.point: run for run in runs}.items():
         find = _named_reference if run.reference else _built_in_reference
