@@ -68,7 +68,7 @@ def test_only_what_is_new_is_measured(folder, save):
     assert "[1/1 points] D: 1 run in" in done.stderr
     assert "stand-ins, not the real files: D (the report says how to get them)" in done.stderr
     assert done.stdout == f"report: {OUT.report}\nfigures: {OUT.figures}/\n"
-    assert "D: a generated stand-in" in OUT.report.read_text()
+    assert "<li>D: made up" in OUT.report.read_text()
     first, drawn = records(), OUT.report.stat().st_mtime_ns
     workflow()
     assert (records(), OUT.report.stat().st_mtime_ns) == (first, drawn)
