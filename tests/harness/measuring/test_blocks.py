@@ -15,6 +15,7 @@ from hausp_bench.stats.samples import samples_of
 from hausp_bench.study.load import load_study
 from hausp_bench.study.paths import Outputs, data_file
 from hausp_bench.study.runs import Run
+from hausp_bench.study.storage import sha256
 from samples import plan_here, write_config
 
 SEQUENCES = "1[1] -1 -2\n2[3] -1 -2\n"
@@ -168,6 +169,41 @@ def test_a_file_that_watch_spells_out_never_becomes_output(measure, save):
     save("", "core.c")
     with pytest.raises(InputError, match=r"core\.c changed"):
         measure("echo >> core.c", {"watch": ["core.c"]})
+
+
+def test_a_commands_script_never_becomes_output(measure):
+    with pytest.raises(InputError, match=r"miner\.x changed"):
+        measure("if test $call -gt 1; then echo >> miner.x; fi")
+
+
+def test_an_edit_that_is_undone_during_the_next_run_leaves_no_answer_behind(measure, save):
+    save("echo '2 -1 #UTIL: 3'", "core.sh")
+    edit = "if test $call = 2; then cp core.sh .kept; echo 'echo 7 \\#UTIL: 1' > core.sh; fi"
+    measure(f". ./core.sh; {edit}; if test $call = 3; then cp .kept core.sh; fi")
+    assert {run.answer for run in measure.rows} == {"agrees"}
+
+
+def test_a_file_that_cannot_be_read_fails_no_block(measure, save, monkeypatch):
+    def refusing(file):
+        if file.name == "private":
+            raise PermissionError
+        return sha256(file)
+
+    save("", "private")
+    monkeypatch.setattr("hausp_bench.measuring.code_files.sha256", refusing)
+    assert measure("") == 3
+
+
+def test_a_module_that_is_edited_between_passes_stops_the_block(measure, save, monkeypatch):
+    helper = save("", "helper.py")
+    save("import helper\ndef mine(path, xi): return []", "own.py")
+    miners = {"m": {"callable": "own:mine", "code": ["own.py"]}}
+    datasets = {"D": {"path": str(save(SEQUENCES)), "xi": [0.5]}}
+    write_config(datasets, ["m"], miners=miners, passes=2, repeats=2)
+    between = "hausp_bench.measuring.recording._wait_for_pass"
+    monkeypatch.setattr(between, lambda started: started and helper.write_text("edited = 1"))
+    with pytest.raises(InputError, match=r"helper\.py changed"):
+        measure()
 
 
 def test_runs_wait_to_be_kept_while_a_large_folder_is_seldom_looked_at(measure, monkeypatch):

@@ -82,6 +82,7 @@ def test_the_whole_folder_is_code_but_for_a_short_list(study, spec):
         ({"command": "perl m.pl", "code": ["src"]}, ["m.pl", "src/core.py", "src/run.log"]),
         ({"callable": "own:mine", "code": ["**/core.py"]}, ["own.py", "core.py", "src/core.py"]),
         ({"command": "true", "code": ["bin/*"], "watch": ["*.md"]}, ["bin/real", "README.md"]),
+        ({"command": "x figures/paper/a.txt", "code": ["m.pl"]}, ["m.pl", "figures/paper/a.txt"]),
         ({"command": "x --notes=README.md . / ..", "code": ["m.pl"]}, ["m.pl", "README.md"]),
         (
             {"command": "java -cp x:../outside/lib/*", "code": ["m.pl"]},

@@ -75,6 +75,12 @@ def test_runs_under_other_conditions_are_no_repeats(change):
     assert [sample.median("seconds") for sample in samples] == [1, 4]
 
 
+def test_many_equal_times_have_an_interval_of_no_width():
+    runs = (PLAIN.but(seconds=0.021, precision=0.03, round=str(n)) for n in range(45))
+    _, low, high = samples_of(runs)[0].mean_log("seconds").interval()
+    assert low == pytest.approx(high)
+
+
 def test_fewer_than_three_runs_or_one_pass_hold_for_one_moment():
     def spans(*passes):
         return samples_of(PLAIN.but(pass_number=number) for number in passes)[0].spans_passes

@@ -80,7 +80,7 @@ def test_an_unknown_placeholder_is_an_error_except_in_a_version_1_config(load):
         ("path: mine.txt", "copies: 2, of: Mine", "copied from itself"),
         ("path: mine.txt", "path: a.csv, read: {itm: x}", "datasets.Mine.read: .*'item'"),
         ("\nd", "\nrepeats: many\nd", "repeats must be a whole number"),
-        ("\nd", "\nversion: 3\nnew_key: 1\nd", "upgrade hausp"),
+        ("\nd", "\nversion: 99\nnew_key: 1\nd", "upgrade hausp"),
         ("\nd", "\nminers: {m: {command: 'm {inptu}'}}\nd", r"miners.m: .*mean \{input\}"),
         ("\nd", "\nminers: {surplus: {command: m}}\nd", "a built-in miner has this name"),
         ("\nd", "\nminers: {m: {command: m, extract: {seconds: x}}}\nd", "exactly one group"),

@@ -30,6 +30,8 @@ class BlockJobs:
         self._study, self._checkpoints = launch.study, checkpoints
         self._blocks: dict[tuple[str, ...], dict[str, Block]] = {}
         self._remeasure: dict[str, Remeasure] = {}
+        #: The blocks that have something to measure.
+        self._lacking: set[str] = set()
 
     # Which blocks there are.
 
@@ -115,7 +117,8 @@ class BlockJobs:
         """The hash of the block's points and of the code that measures them."""
         setup, tasks = self._launch.setup, self._job(wildcards)[0].tasks
         code = sorted({setup.versions_of(task) for task in tasks})
-        return fingerprint([task.model_dump_json() for task in tasks], code, self._recording_hash)
+        points = [(t.model_dump_json(), self._study.miner(t.point.miner).reference) for t in tasks]
+        return fingerprint(points, code, self._recording_hash)
 
     def redo(self, wildcards: Any) -> list[Path]:
         """A block starts over from its first pass. This also notes what it has left to measure."""
@@ -129,6 +132,8 @@ class BlockJobs:
         def is_wanted() -> bool:
             remeasure, request = self._remeasure[block.name], self.request(wildcards)
             if remeasure == Remeasure.ALL or any(map(is_damaged, files)):
+                return True
+            if block.name in self._lacking and files[-1].is_file():
                 return True
             made = [BlockRuns.load(file) for file in files if file.is_file()]
             return any(e.request != request or any(map(remeasure.covers, e.runs)) for e in made)
@@ -150,7 +155,8 @@ class BlockJobs:
                     chosen = (t for t in every if (t.needed_by, t.count_number) in wanted)
                     own = [launch.setup.named(task, data) for task in chosen]
             for task in own:
-                launch.forecast.add(task, remeasure)
+                if launch.forecast.add(task, remeasure):
+                    self._lacking.add(block.name)
         if launch.has_begun:
             Orders(remeasure=self._remeasure, points=launch.forecast.points_in_passes).write()
 

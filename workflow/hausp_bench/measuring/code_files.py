@@ -36,6 +36,9 @@ Listing: TypeAlias = dict[str, os.stat_result]
 #: The study's whole folder. For miners that share one, it is read once until it is cleared.
 Walk: TypeAlias = list[Listing]
 
+#: In place of a checksum.
+UNREADABLE = "unreadable"
+
 _OUTPUTS = ("results", "figures", str(PREPARED), str(DATA / "downloads"), ".snakemake")
 _SETTINGS = (
     str(CONFIG),
@@ -183,9 +186,11 @@ class CodeFiles:
                         files[name] = status
         yield files
 
-    def _of(self, path: Path, *, everything: bool) -> Iterator[Listing]:
+    def _of(self, path: Path, *, everything: bool, by_name: bool) -> Iterator[Listing]:
+        """Among the harness's outputs, only a file that is given by its own name counts."""
         name = self.name_of(path)
-        if _is_under(name, (*_OUTPUTS, *_SYSTEM_STATE)) or "__pycache__" in path.parts:
+        skipped = (*_SYSTEM_STATE, *(() if by_name and path.is_file() else _OUTPUTS))
+        if _is_under(name, skipped) or "__pycache__" in path.parts:
             return
         with suppress(OSError):
             if stat.S_ISREG((status := path.stat()).st_mode):
@@ -205,9 +210,10 @@ class CodeFiles:
             walk += self._walk("", everything=False, seen=set())
         parts = [] if self._miner.code else list(walk)
         for path in named_files(self._miner, root):
-            parts += self._of(path, everything=False)
-        for path in (path for pattern in self._globs for path in _globbed(pattern, root)):
-            parts += self._of(path, everything=True)
+            parts += self._of(path, everything=False, by_name=True)
+        for pattern in self._globs:
+            for path in _globbed(pattern, root):
+                parts += self._of(path, everything=True, by_name=path == root / pattern)
         return {name: status for part in parts for name, status in part.items()}
 
     def checksums(self, listing: Listing) -> dict[str, str]:
@@ -217,13 +223,19 @@ class CodeFiles:
             try:
                 found[name] = known.of(name if name[0] == "/" else start + name, status)
             except OSError:
-                found[name] = "unreadable"
+                found[name] = UNREADABLE
         return {name: checksum for name, checksum in found.items() if checksum}
 
     def spells_out(self, name: str) -> bool:
         """Whether the miner's entry says of this very file that it is code."""
-        own = callable_file(self._miner.callable) if self._miner.callable else None
-        return name in map(self.name_of, [*self._globs, str(own or "")])
+        if self._miner.callable:
+            own = [str(callable_file(self._miner.callable) or "")]
+        else:  # Its program, and if that is an installed interpreter, its script.
+            program, *rest = self._miner.command
+            scripts = [word for word in rest if not word.startswith("-")][:1]
+            is_installed = "/" not in program or self.name_of(program).startswith("/")
+            own = scripts if is_installed else [program]
+        return name in map(self.name_of, [*self._globs, *own])
 
     def would_have(self, name: str) -> bool:
         """Whether a file that is not in the listing would be, if it were there as it once was."""

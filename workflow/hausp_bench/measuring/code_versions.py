@@ -12,7 +12,7 @@ import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
-from hausp_bench.measuring.code_files import CodeFiles, code_checksums
+from hausp_bench.measuring.code_files import UNREADABLE, CodeFiles, code_checksums
 from hausp_bench.measuring.written_files import ALWAYS
 from hausp_bench.study.fields import Model
 from hausp_bench.study.miners import MinerConfig
@@ -21,9 +21,10 @@ from hausp_bench.study.storage import fingerprint, save_text, slug
 
 
 def checksum_of(file: str) -> str:
-    with suppress(OSError):
+    try:
         return code_checksums().of(file)
-    return "gone"
+    except OSError as error:
+        return "gone" if isinstance(error, FileNotFoundError) else UNREADABLE
 
 
 def entry_hash(miner: MinerConfig) -> str:

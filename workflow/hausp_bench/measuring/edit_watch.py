@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -18,6 +19,8 @@ from hausp_bench.study.paths import WRITTEN_FILES, data_file
 
 #: A look that takes this long is not taken after every run, but after ten times as long.
 _SLOW_LOOK_SECONDS, _PAUSE_PER_LOOK = 0.03, 10
+#: A file that is touched more often in one job, and stays the same, is no one's edit.
+_MOST_UNDONE_EDITS = 3
 
 
 class EditWatch:
@@ -33,12 +36,16 @@ class EditWatch:
             self._fixed[str(data_file(dataset))] = plan.data[dataset].sha256
         self._expected = dict(self._fixed)
         for name in own:
-            self._expected |= CodeVersions(plan.outputs, name).manifest(
-                plan.own_code[name].manifest
-            )
+            store, code = CodeVersions(plan.outputs, name), plan.own_code[name]
+            self._expected |= store.manifest(code.manifest)
+            loaded = dict(pair for key in code.keys for pair in store.loaded(key))
+            self._fixed |= {file: loaded[file] for file in loaded.keys() - self._expected.keys()}
+        self._expected |= self._fixed
         #: Those that a miner writes anew in every run, so far just as they were.
         self._rewritten: set[str] = set()
         self._loaded = {name: set[str]() for name in own}
+        #: How often each file was touched and then found as it was.
+        self._restored = Counter[str]()
         self._next_look = 0.0
         self._stamps = self._look()
 
@@ -102,20 +109,23 @@ class EditWatch:
         for repeat in repeats:
             if not unexplained:
                 break
+            were_same = set(filter(self._is_same, unexplained))
             repeat()
-            again = self._touched()
-            self._take_as_written(twice := again & unexplained)
-            unexplained = (unexplained | again) - {
-                name for name in twice if self._is_same(name) or not self._is_code(name)
-            }
+            twice = unexplained & (again := self._touched())
+            are_same = set(filter(self._is_same, twice))
+            outputs = {name for name in twice - are_same if not self._is_code(name)}
+            self._take_as_written(outputs)
+            self._rewritten |= are_same & were_same
+            unexplained = (unexplained | again) - outputs - (are_same & were_same)
         # A file that was no part of the code at the start counts from the next start on.
-        return not unexplained.isdisjoint(self._expected)
+        edited = unexplained & self._expected.keys()
+        self._restored.update(edited)
+        self._rewritten |= {name for name in edited if self._restored[name] > _MOST_UNDONE_EDITS}
+        return bool(edited)
 
-    def _take_as_written(self, names: set[str]) -> None:
-        self._rewritten |= set(filter(self._is_same, names))
-        outputs = sorted(n for n in names if not (self._is_same(n) or self._is_code(n)))
+    def _take_as_written(self, outputs: set[str]) -> None:
         remember_written(dict.fromkeys(outputs, ALWAYS))
-        for name in (name for name in outputs if name in self._expected):
+        for name in sorted(outputs & self._expected.keys()):
             print(
                 f"note: {name} changed in two runs in a row, so from now on it counts as a miner's "
                 f"output; if it is code, delete its line from {WRITTEN_FILES}",
@@ -124,6 +134,7 @@ class EditWatch:
 
     def verify(self) -> None:
         changed = self._unless_output([name for name in self._expected if not self._is_same(name)])
+        changed |= {n for n, times in self._restored.items() if times > 3 * _MOST_UNDONE_EDITS}
         for name in sorted(changed):
             raise InputError(
                 f"{name} changed after the workflow started, so no run that it could have "

@@ -71,22 +71,23 @@ class Forecast:
         #: A point counts once for each pass that it lacks.
         self.points_in_passes = 0
 
-    def add(self, task: Task, remeasure: Remeasure) -> None:
-        """A task has no name while its dataset is not prepared."""
+    def add(self, task: Task, remeasure: Remeasure) -> bool:
+        """Whether it lacks runs. A task has no name while its dataset is not prepared."""
         runs, point = [], task.point
         with suppress(InputError):  # The job will say that the record is damaged.
             runs = [run for run in self._records.of(task) if not is_unwanted(run, task, remeasure)]
         if not (passes := task.passes_lacking(runs)):
-            return
+            return False
         self.points_in_passes += passes
         cost = self._cost(task)
         if task.count_number:
             self._counts.append(cost)
-            return
+            return True
         self._by_dataset[point.dataset].append(cost)
         self._by_miner[point.miner].append(cost)
         if cost is not None and not task.name:
             self._changing.add(point.dataset)
+        return True
 
     def _cost(self, task: Task) -> float | None:
         """By the same miner's runs on the same dataset, at the nearest threshold."""

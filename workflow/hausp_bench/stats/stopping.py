@@ -29,7 +29,7 @@ def after_stopping(mean: Mean, runs: int, precision: float | None) -> Mean:
 
     No interval is widened past the precision: one that wide did not make its point stop.
     """
-    if not (precision and mean.freedom and mean.variance):
+    if not (precision and mean.freedom and mean.variance > 1e-20):
         return mean
     widening = min(1 + _ALLOWANCE / runs, max(1, 1 / _relative_width(mean, precision)))
     return mean._replace(variance=mean.variance * widening**2)
