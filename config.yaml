@@ -4,8 +4,10 @@
 version: 3
 title: A replication of the HAUSP-PG paper's experiments
 
-# A point is repeated until its time is known to 3%, or it has had 3 runs and 20 seconds.
-repeats: {min: 3, max: 60, precision: 3%, seconds: 20}
+# A point is repeated until its time is known to 3%, or it has had 3 runs and 9 seconds. Its runs are
+# spread over passes through the study. On a noisy machine, more passes help more than more runs.
+repeats: {min: 3, max: 60, precision: 3%, seconds: 9}
+passes: 3
 limits: # for one run; one that hits a limit is marked in the figures
   seconds: 30
   memory_mib: 4096
