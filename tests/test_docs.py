@@ -31,10 +31,45 @@ def test_the_readme_examples_print_what_they_show(folder):
     assert printed.splitlines() == re.findall(r"(?m)^# (.*)", program)
 
 
+def anchors(page):
+    """Of its headings, as GitHub makes them. A comment in a block of code is no heading."""
+    prose = re.sub(r"(?s)```.*?```", "", page.read_text("utf-8"))
+    headings = re.findall(r"(?m)^#+ (.*)", prose)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def leads_somewhere(link, start):
+    """`start` is the file that has the link."""
+    name, _, anchor = link.partition("#")
+    target = start.parent / name if name else start
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
+def links(page):
+    return re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text("utf-8"))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert [link for link in links(page) if not leads_somewhere(link, page)] == []
+
+
+def test_links_in_source_and_configs_lead_somewhere():
+    folders = ("miners", "workflow", "examples", "profiles", "benchmarks", ".ci", ".github")
+    files = [*ROOT.glob("*"), *(file for name in folders for file in (ROOT / name).rglob("*"))]
+    endings = ("", ".py", ".smk", ".yaml", ".yml", ".html", ".toml")
+    texts = (file.read_bytes() for file in files if file.is_file() and file.suffix in endings)
+    named = {
+        link.decode()
+        for text in texts
+        for link in re.findall(rb"(?<![\w/])docs/[\w-]+\.md(?:#[\w-]+)?", text)
+    }
+    assert named
+    assert [link for link in named if not leads_somewhere(link, PAGES[0])] == []
+
+
+def test_the_readme_links_to_every_page():
+    assert {ROOT / link for link in links(PAGES[0])} >= set(PAGES[1:])
 
 
 def test_the_schema_and_the_config_reference_are_the_models():
