@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, S
 from hausp_bench.stats.samples import Sample
 from hausp_bench.study.runs import Clock, Run, Timing
 
-#: Of a checksum, enough to tell it from another.
+#: Enough of a checksum to tell it from another.
 _DIGITS = 7
 _CLOCKS = {Clock.OWN: "own clock", Clock.PROCESS: "whole process", Clock.UNSTATED: "unknown clock"}
 #: The ways in which two samples of one point can differ, on one machine and the same data.
@@ -28,7 +28,7 @@ def _grouped(samples: Iterable[Sample], key: Callable[[Sample], Hashable]) -> li
 
 
 def _short_names(machines: Collection[str]) -> dict[str, str]:
-    """Of each description, as few of its parts as tell it from the others."""
+    """For each machine, as few parts of its description as tell it from the others."""
     parts = {machine: (machine or "unknown machine").split(", ") for machine in machines}
     shared = set.intersection(*map(set, parts.values()))
     own = {m: [part for part in each if part not in shared] or each for m, each in parts.items()}
@@ -70,7 +70,7 @@ class ConditionNames:
         return ", ".join(part for part in parts if part)
 
     def version(self, sample: Sample) -> str:
-        """Its code, or its way of timing, if the miner has several at one point."""
+        """The sample's code, or its way of timing, if the miner has several at one point."""
         return ", ".join(name(sample.first) for name in self._differences[sample.point.miner])
 
     def of(self, sample: Sample) -> str:

@@ -84,7 +84,7 @@ class Setting:
 
     @property
     def group(self) -> Setting:
-        """Its dataset and machine."""
+        """The setting's dataset and machine."""
         return self.only(_GROUP)
 
     @property
@@ -243,7 +243,7 @@ class Grid:
         return [setting for setting in every if any(e.at(setting) for e in self.variants)]
 
     def reporting(self, *metrics: str) -> list[MinerVariant]:
-        """Those with a value of any of these, and those that finished nowhere."""
+        """The variants with a value of any of these metrics, and those that finished nowhere."""
         return [
             variant
             for variant in self.variants
@@ -252,7 +252,7 @@ class Grid:
         ]
 
     def heading(self, setting: Setting) -> str:
-        """Its dataset and machine, and whether the data is a stand-in."""
+        """The setting's dataset and machine, and whether the data is a stand-in."""
         return f"{setting.group}{self._tags[setting.group]}"
 
     @property
@@ -273,7 +273,7 @@ class Grid:
 
 
 def statistics_of(results: Results, samples: list[Sample]) -> dict[str, float]:
-    """Of the dataset that these share. The table has them too, so that it can be drawn anywhere."""
+    """The statistics of the samples' dataset. The table has them too, to be drawn anywhere."""
     first = samples[0].first
     if record := results.data.get(first.dataset):
         return record.statistics
@@ -299,11 +299,11 @@ def stand_in_tag(samples: Iterable[Sample]) -> str:
 
 
 def apart_from_tag(text: str) -> list[str]:
-    """Its lines, with a stand-in's tag on a line of its own."""
+    """The text's lines, with a stand-in's tag on a line of its own."""
     return re.sub(r" (?=\((partly )?substitute data\))", "\n", text).splitlines()
 
 
 def grids(results: Results) -> list[Grid]:
-    """Of the experiments that the table has."""
+    """A grid for each experiment that the table has."""
     every = (Grid(results, name) for name in results.study.experiments)
     return [grid for grid in every if grid.samples]

@@ -54,7 +54,7 @@ def one_moment(samples: Sequence[Sample], bars: str) -> Iterator[str]:
 
 
 def on_jvm(study: Study, variants: Sequence[MinerVariant]) -> list[MinerVariant]:
-    """Those that run on a JVM, if others do not."""
+    """The variants that run on a JVM, if others do not."""
     found = [variant for variant in variants if study.miner(variant.miner).on_jvm]
     return found if len(found) < len(variants) else []
 

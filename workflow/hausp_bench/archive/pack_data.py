@@ -46,7 +46,7 @@ def _prepared(request: sources.Request) -> Prepared:
 
 
 def _place(dataset: str, named: str, found: Path) -> Path:
-    """Of a file that the config calls `named`. One from `HAUSP_DATA` goes into `data/`."""
+    """Where to pack the file that the config calls `named`; from `HAUSP_DATA`, in `data/`."""
     path = Path(named).expanduser()
     if path.is_absolute() or any(part.startswith(".") for part in path.parts):
         raise InputError(

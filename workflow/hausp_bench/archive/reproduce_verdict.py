@@ -204,7 +204,7 @@ def _speed_up(first: Twins, second: Twins) -> SpeedUp:
 
 
 def _speed_ups(points: Sequence[Twins]) -> list[SpeedUp]:
-    """Of every two points of one experiment that were asked the same question on one machine."""
+    """A speed-up for every two points of an experiment with the same question and machine."""
     experiments = defaultdict(list)
     for twins in points:
         for name in twins.original.first.experiments.split():

@@ -56,7 +56,7 @@ class BlockJobs:
         return [block for group in groups for block in self._blocks[group].values()]
 
     def _job(self, wildcards: Any) -> tuple[Block, int]:
-        """Its block, and the number of its pass."""
+        """The job's block, and the number of its pass."""
         outputs, name = self._study.outputs, wildcards.block
         blocks = self._on([self._datasets.name(name.partition("/")[0])])
         for block in blocks:
@@ -78,7 +78,7 @@ class BlockJobs:
         return self._last_files(self._on(self._study.datasets))
 
     def known(self) -> list[Path]:
-        """Those that wait for no checkpoint, which would hide the whole graph from a dry run."""
+        """The blocks that wait for no checkpoint, which would hide the graph from a dry run."""
         study = self._study
         known = (
             name

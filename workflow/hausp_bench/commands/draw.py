@@ -81,7 +81,7 @@ def _draw_held(name: str, folder: Path) -> None:
 
 
 def _names(tables: Sequence[Path]) -> list[str]:
-    """Their paths, without the folders that all of them are in."""
+    """The tables' paths, without the folders that all of them are in."""
     paths = [table.resolve() for table in tables]
     shared = os.path.commonpath([path.parent for path in paths])
     return [path.relative_to(shared).as_posix() for path in paths]

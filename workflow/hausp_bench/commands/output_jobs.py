@@ -37,7 +37,7 @@ class OutputJobs:
         self.tables = {name: key for key, e in study.experiments.items() for name in e.tables}
 
     def _experiment(self, wildcards: Any) -> str:
-        """That of a figure or a table."""
+        """The experiment that a figure or a table belongs to."""
         return self.figures.get(wildcards.get("figure")) or self.tables[wildcards.table]
 
     def runs(self, wildcards: Any) -> Path:

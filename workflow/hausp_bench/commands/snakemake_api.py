@@ -37,7 +37,7 @@ class Snakemake:
 
     @property
     def config_files(self) -> list[Path]:
-        """Those of `--configfile`."""
+        """The files given with `--configfile`."""
         return list(map(Path, self._workflow.overwrite_configfiles))
 
     def forces(self, files: list[Path]) -> bool:

@@ -44,7 +44,7 @@ def resized(entries: Entries, sequences: int, seed: int) -> Entries:
 
 
 def profit_chances(recipe: Utilities) -> Array:
-    """Of the profits 1, 2, ...: a log-normal curve with a spread of 1, placed to give the mean."""
+    """The chances of the profits 1, 2, ...: log-normal with a spread of 1 and the given mean."""
     from scipy.optimize import brentq  # Slow to import, and real files and copies do without.
     from scipy.special import softmax
 

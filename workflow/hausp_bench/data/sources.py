@@ -131,13 +131,13 @@ def _prices(spec: File) -> Stamp | None:
 
 
 def source_files(dataset: Dataset) -> list[Path]:
-    """Those on this machine that it could be made from."""
+    """The files on this machine that the dataset could be made from."""
     specs = filter(None, [dataset, dataset.relative])
     return [file for spec in specs for file in (find_local(spec), _price_file(spec)) if file]
 
 
 def auto_measures(study: Study, dataset: str) -> tuple[Measure, ...]:
-    """Those that some experiment mines at thresholds that it leaves to be chosen."""
+    """The measures by which some experiment mines this dataset at `auto` thresholds."""
     own = (each for each in study.experiments.values() if dataset in each.datasets)
     auto = (each for each in own if study.thresholds(each, dataset).xi == AUTO)
     return tuple(sorted({study.miner(name).measure for each in auto for name in each.miners}))

@@ -74,7 +74,7 @@ def point_change(pair: Pair, metric: Metric) -> Change:
 
 
 def _by_repeat(samples: Iterable[Sample], metric: str) -> Mean:
-    """Of the means, over the points, of each one's n-th run."""
+    """An estimate from one value for each n: the mean of all the points' n-th runs."""
     repeats = zip(*(sample.raw.logs(metric).values() for sample in samples), strict=False)
     return trimmed_mean(map(statistics.fmean, repeats))
 

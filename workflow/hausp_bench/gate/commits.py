@@ -74,7 +74,7 @@ def _plain(subject: str) -> str:
 
 
 def commits_in(top: Path, span: str) -> list[Commit]:
-    """Of `A..B`: A, and then the first-parent commits up to B. Without B, up to HEAD."""
+    """For `A..B`: A, and then the first-parent commits up to B. Without B, up to HEAD."""
     start, _, end = span.partition("..")
     if not start or end.startswith("."):
         raise InputError(f"give the commits as A..B, such as v1..HEAD, not as {span!r}")

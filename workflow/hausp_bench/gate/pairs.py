@@ -108,7 +108,7 @@ def _same_data(base: Sample, new: Sample) -> bool:
 
 
 def _partners(sample: Sample, others: Sequence[Sample]) -> list[Sample]:
-    """Those on the same data whose conditions are most like the sample's."""
+    """The other samples on the same data whose conditions are most like this one's."""
 
     def likeness(other: Sample) -> list[bool]:
         return [getattr(sample.conditions, c) == getattr(other.conditions, c) for c in _LIKENESS]

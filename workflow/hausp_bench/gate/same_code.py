@@ -29,7 +29,7 @@ def _library_hash(side: Side) -> str:
 
 
 def have_same_code(repository: Repository, first: Side, second: Side) -> bool:
-    """Of two commits that are built."""
+    """Both commits must have been built."""
     if repository.is_hausp:
         return _library_hash(first) == _library_hash(second)
     top, study = repository.top, repository.study

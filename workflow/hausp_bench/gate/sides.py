@@ -53,7 +53,7 @@ class Repository(NamedTuple):
 
     @property
     def miners(self) -> list[str]:
-        """Those that a revision can change."""
+        """The miners that a revision can change."""
         listed = (name for each in self.study.experiments.values() for name in each.miners)
         return [m for m in dict.fromkeys(listed) if self.study.miner(m).built_in == self.is_hausp]
 

@@ -140,7 +140,7 @@ def _is_under(name: str, places: Iterable[str]) -> bool:
 
 
 class CodeFiles:
-    """Of one miner. `root` is the study's folder, or a revision of it that was checked out."""
+    """One miner's files. `root` is the study's folder, or a checked-out revision of it."""
 
     def __init__(
         self, study: Study, miner: MinerConfig, root: Path = Path(), walk: Walk | None = None
@@ -250,5 +250,5 @@ class CodeFiles:
 
 
 def unmatched_globs(miner: MinerConfig) -> list[str]:
-    """Those of `code:` that find no file, and so would let any edit pass."""
+    """The globs of `code:` that find no file, and so would let any edit pass."""
     return [pattern for pattern in miner.code or () if not _globbed(pattern, Path())]

@@ -28,7 +28,7 @@ def checksum_of(file: str) -> str:
 
 
 def entry_hash(miner: MinerConfig) -> str:
-    """Of the keys that decide what a run does or reports."""
+    """A hash of the config's keys that decide what a run does or reports."""
     reading = miner.extract, miner.measure, miner.may_write_lines
     return fingerprint(miner.command, miner.callable, *reading)
 
@@ -45,7 +45,7 @@ class CodeVersion(Model):
 
 
 class CodeVersions:
-    """Of one miner, in the folder of one preset's records."""
+    """One miner's stored versions, in the folder of one preset's records."""
 
     def __init__(self, outputs: Outputs, miner: str) -> None:
         self._folder = outputs.records / f"{slug(miner)}.code"
@@ -136,7 +136,7 @@ class CurrentCode:
         return [f"{name} {what}" for names, what in kinds for name in sorted(names)]
 
     def versions(self, store: CodeVersions) -> tuple[list[CodeVersion], list[str]]:
-        """Those whose runs count, oldest first. Or a new one, and how it differs from the last."""
+        """The versions whose runs count, oldest first; or else a new version, and what changed."""
         stored, new = store.stored(), self._new
         possible = (old for old in stored if old.manifest == new.manifest or old.rule != new.rule)
         if same := [old for old in possible if not self._differences(old, store)]:

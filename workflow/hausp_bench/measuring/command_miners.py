@@ -67,7 +67,7 @@ def plain_number(text: str) -> str:
 
 
 def _read_metric(name: str, text: str, most_seconds: float) -> tuple[float, str]:
-    """Its value, and a warning if it could have been read otherwise. Raises ValueError."""
+    """The metric's value, and a warning if it could have been read otherwise. Raises ValueError."""
     is_time, is_count = name == SECONDS.name, metric_named(name).is_count
     digits = text.removesuffix("ms").strip() if is_time else text
     per_second = 1000 if digits != text else 1

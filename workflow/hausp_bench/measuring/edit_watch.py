@@ -41,7 +41,7 @@ class EditWatch:
             loaded = dict(pair for key in code.keys for pair in store.loaded(key))
             self._fixed |= {file: loaded[file] for file in loaded.keys() - self._expected.keys()}
         self._expected |= self._fixed
-        #: Those that a miner writes anew in every run, so far just as they were.
+        #: Files that a miner writes anew in every run, so far just as they were.
         self._rewritten: set[str] = set()
         self._loaded = {name: set[str]() for name in own}
         #: How often each file was touched and then found as it was.

@@ -28,7 +28,7 @@ _BOOKKEEPING = (
 )
 #: Beside numba's own variables, these decide how the kernels are compiled.
 _COMPILER_VARIABLES = ("HAUSP_CHECKED", "HAUSP_PLAIN")
-#: Of numba's variables, these do not.
+#: These variables of numba's do not change the compiled code.
 _HARMLESS_VARIABLES = ("NUMBA_NUM_THREADS", "NUMBA_CACHE_DIR")
 _MOST_REASONS = 3
 
@@ -61,7 +61,7 @@ class Code(Model):
     checksum: str
     #: The records of any of these count. New runs go to the first that has a record of the point.
     keys: tuple[str, ...]
-    #: Of a user's miner: the name of the stored list of its files.
+    #: For a user's miner, the name of the stored list of its files.
     manifest: str = ""
     #: Why earlier runs no longer count, if they have just stopped to.
     change: str = ""
@@ -83,7 +83,7 @@ def meter_code() -> SourceCode:
 
 
 def code_checksum(study: Study, miner: MinerConfig, folder: Path) -> str:
-    """Of a user's miner, in a revision of the study that was checked out into `folder`."""
+    """The checksum of a user's miner, in a revision of the study checked out into `folder`."""
     return CurrentCode(miner, CodeFiles(study, miner, folder), written_files()).checksum
 
 
@@ -93,7 +93,7 @@ def _in_words(differences: list[str]) -> str:
 
 
 def own_code(study: Study, outputs: Outputs, *, save: bool) -> dict[str, Code]:
-    """Of each of the user's miners. Before they are measured, it must be saved."""
+    """The code of each of the user's miners. It must be saved before they are measured."""
     printed_to = console_files() if study.own_miners else {}
     written, walk, found = written_files() | printed_to, Walk(), {}
     for name, miner in study.own_miners.items():

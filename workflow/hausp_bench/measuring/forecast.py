@@ -32,7 +32,7 @@ def _in_words(costs: Sequence[float | None], where: str = "", what: str = "point
 
 
 def dropped_points(study: Study, runs: Iterable[Run]) -> list[Point]:
-    """Those that an experiment showed in this table of runs, and that none has any more.
+    """The points that an experiment showed in this table of runs, and that none has any more.
 
     None is counted on a dataset whose points are known only once it has been prepared.
     """

@@ -104,13 +104,13 @@ def python_build() -> str:
 
 @cache
 def describe_packages() -> str:
-    """Those that a built-in miner's runs depend on."""
+    """The packages that a built-in miner's runs depend on."""
     packages = [f"{name} {metadata.version(name)}" for name in ("numba", "llvmlite", "numpy")]
     return ", ".join([f"Python {platform.python_version()}", *packages])
 
 
 def _own_commit() -> str:
-    """That of hausp's checkout, or the one that pip installed from."""
+    """The commit of hausp's checkout, or the one that pip installed from."""
     if (PROJECT / ".git").exists():
         return describe_commit(PROJECT, "miners", "workflow", "Snakefile")
     with suppress(KeyError, metadata.PackageNotFoundError):

@@ -15,7 +15,7 @@ from hausp_bench.study.points import THREADS
 
 
 def keywords_of(target: str, offered: Iterable[str]) -> set[str]:
-    """Those that the callable's source names, and `threads` if it names that.
+    """The offered keywords that the callable's source names, and `threads` if it names that.
 
     If its parameters cannot be seen, or it takes any, it is given all that are offered.
     """

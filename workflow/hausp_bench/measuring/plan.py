@@ -43,14 +43,14 @@ class Task(Model):
     repeats: Repeats
     limits: Limits
     timing: Timing = Timing.PACED
-    #: Its runs are spread over so many.
+    #: The number of passes that the point's runs are spread over.
     passes: int = 1
     instrument: Instrument = Instrument.CLOCK
     #: Which of the point's counts it takes. Each is a task, so that they can run side by side.
     count_number: int = 0
     #: The slugs of the experiments that show it. None shows a point that only checks answers.
     experiments: tuple[str, ...]
-    #: Those, and the ones whose answers it checks.
+    #: The experiments above, and those whose answers the point checks.
     needed_by: tuple[str, ...] = ()
     #: Names its records. It has a hash of all that the result depends on: the data, the miner's
     #: code and the point. So a record is never stale, and never needs making twice.

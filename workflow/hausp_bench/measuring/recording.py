@@ -63,7 +63,7 @@ class Recording:
         self._records, self._progress = Records(plan.outputs), progress
 
     def _store(self, points: Iterable[PointRuns], watch: EditWatch) -> bool:
-        """Their new runs, unless a file was edited meanwhile. Those are then set aside."""
+        """Store the points' new runs, or set them aside if a file was edited meanwhile."""
         study, points = self._plan.study, list(points)
         own = [each for each in points if not study.miner(each.task.point.miner).built_in]
         was_edited = watch.was_edited(each.run_again for each in own)

@@ -119,7 +119,7 @@ class BlockRuns(Model):
 
 
 class Records:
-    """Those of one preset. No run is ever deleted: one that must be made again is set aside."""
+    """One preset's records. No run is ever deleted: one that must be made again is set aside."""
 
     def __init__(self, outputs: Outputs) -> None:
         self._outputs, self._folder = outputs, outputs.records

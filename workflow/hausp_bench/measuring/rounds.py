@@ -35,9 +35,9 @@ class PointRuns:
         self, task: Task, runner: Runner, runs: Iterable[Run] = (), pass_number: int = 1
     ) -> None:
         self.task, self.runner, self.pass_number = task, runner, pass_number
-        #: Those that count, of every pass.
+        #: The runs that count, of every pass.
         self.runs = list(runs)
-        #: Those that once counted, and any other with an answer that no kept run has.
+        #: The runs that once counted, and any other with an answer that no kept run has.
         self.discarded: list[Run] = []
         #: None until a run alone has shown whether it is one busy thread.
         self.timing = runner.first_timing(task)
@@ -169,7 +169,7 @@ def _measure(sides: Sequence[PointRuns], round_name: str) -> None:
 
 
 def _due(points: Iterable[PointRuns], round_number: int) -> set[Point]:
-    """Those that need a run, and the rivals of any that is timed alone, to share its round."""
+    """The points that need a run, and the rivals of any that is timed alone, to share a round."""
     able = [each for each in points if each.may_run(round_number)]
     unpaced = {e.task.point.question for e in able if e.needs and e.timing != Timing.PACED}
     return {each.task.point for each in able if each.needs or each.task.point.question in unpaced}

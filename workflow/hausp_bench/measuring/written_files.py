@@ -36,7 +36,7 @@ def remember_written(files: Mapping[str, str]) -> None:
 
 
 def console_files() -> dict[str, str]:
-    """Those of the study's folder that this very command prints to, with `>` or through `tee`."""
+    """The files in the study's folder that this command prints to, with `>` or through `tee`."""
     names = []
     for process in psutil.process_iter():
         with suppress(psutil.Error, OSError):

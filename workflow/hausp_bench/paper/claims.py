@@ -65,7 +65,7 @@ class Statement(NamedTuple):
 
     number: int
     text: str
-    #: Of the paper, such as `8c, 8d`. Empty for the claim on its theorems.
+    #: The paper's figures, such as `8c, 8d`. Empty for the claim on its theorems.
     figure: str
     rule: str
 
@@ -77,7 +77,7 @@ class Claim(NamedTuple):
     rule: Rule
 
 
-#: Those that runs decide.
+#: The claims that runs decide.
 CLAIMS: dict[int, Claim] = {}
 #: The one that the audit decides.
 THEOREMS = Statement(

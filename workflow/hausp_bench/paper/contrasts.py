@@ -236,7 +236,7 @@ def by_ratio(pairs: Sequence[Pair], metric: str, test: Test) -> Callable[[float]
 
 
 def curves_by_dataset(samples: Iterable[Sample], design: Design) -> Iterator[Curves]:
-    """Of the points that ask the paper's question: a threshold alone, on one thread."""
+    """Only of the points that ask the paper's question: a threshold alone, on one thread."""
     plain = [s for s in samples if s.point.threads == 1 and not s.point.parameters]
     for dataset in design.datasets:
         curves = Curves(dataset, design, [s for s in plain if s.point.dataset == dataset])

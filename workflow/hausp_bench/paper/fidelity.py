@@ -30,7 +30,7 @@ PROGRAMS = {
     PG: JavaProgram("HAUSP-PG", "https://github.com/HNUSCS-DMLab/HAUSP-PG", "b82fccc"),
     HUSP: JavaProgram("HUSP-SP", "https://github.com/DSI-Lab1/HUSPM", "8b1f5f0"),
 }
-#: Of the files that the Java read.
+#: The checksums of the files that the Java read.
 SHA256 = {
     SIGN: "dd6ef8ef5c2dcf835cec7f099d7117b883bd1868fdf1b6d183acc4ba957d7789",
     KOSARAK: "b4614c97fd916eb8c7002fb55ac49295fea888e110b17bc5a1956fc60f4fa175",

@@ -59,7 +59,7 @@ class ClaimGroup(NamedTuple):
 
     @property
     def caveats(self) -> Caveats:
-        """Those that any of its claims has."""
+        """The caveats that any of these claims has."""
         return Caveats(*map(any, zip(*(j.caveats for j in self.judgements), strict=True)))
 
 
@@ -105,7 +105,7 @@ class GridColumn(NamedTuple):
 
 
 def grid_columns(judgements: Sequence[Judgement], audit: Audit) -> list[GridColumn]:
-    """Those of the paper's six datasets that were measured, the real files first."""
+    """A column for each of the paper's six datasets that was measured, the real files first."""
     rulings = [r for j in judgements for r in j.rulings if "" not in r.by_dataset]
     samples = [sample for ruling in rulings for sample in ruling.samples]
     columns = [

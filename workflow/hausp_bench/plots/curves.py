@@ -67,7 +67,7 @@ class Panel:
 
 
 def _along(grid: Grid, sample: Sample) -> str | None:
-    """Its value on the horizontal axis."""
+    """The sample's value on the horizontal axis."""
     point = sample.point
     if grid.x == DATASET:
         return point.dataset
@@ -141,7 +141,7 @@ def _panel(grid: Grid, place: Setting, metric: str) -> Panel:
 
 
 def make_panels(grid: Grid, metrics: Sequence[str]) -> list[Panel]:
-    """Those that differ only in the machine are neighbours."""
+    """Panels that differ only in the machine are neighbours."""
     by_machine: dict[Setting, list[Setting]] = {}
     for place in _places(grid):
         by_machine.setdefault(place.without(MACHINE), []).append(place)

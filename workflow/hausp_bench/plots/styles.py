@@ -64,12 +64,12 @@ _USUAL_FONT = "DejaVu Sans"
 
 
 def _unused(choices: Sequence[str], used: set[str]) -> Iterator[str]:
-    """Those first, and then any."""
+    """The unused choices first, and then any."""
     return chain((each for each in dict.fromkeys(choices) if each not in used), cycle(choices))
 
 
 def miner_pens(study: Study) -> dict[str, Pen]:
-    """Of the miners that the experiments list."""
+    """A pen for each miner that the experiments list."""
     miners = list(dict.fromkeys(m for each in study.experiments.values() for m in each.miners))
     others = [name for name in dict.fromkeys([*study.miners, *miners]) if name not in _BUILT_IN]
     spare = map(Pen, cycle(_OTHER_COLOURS), cycle(_OTHER_MARKERS))

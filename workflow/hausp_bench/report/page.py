@@ -56,7 +56,7 @@ def _span(values: Sequence[object]) -> str:
 
 
 def _circumstances(samples: Sequence[Sample]) -> Table:
-    """Of one machine's samples."""
+    """How one machine's samples were measured."""
     runs = [run for sample in samples for run in sample.runs]
     counted = [run for sample in samples for run in sample.counted]
     rows = [

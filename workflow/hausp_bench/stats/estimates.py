@@ -46,7 +46,7 @@ class Mean(NamedTuple):
     #: The square of its standard error, and its degrees of freedom.
     variance: float = math.inf
     freedom: float = 0
-    #: Its value in each pass, if its variance is one that was pooled over many points.
+    #: The value in each pass, if its variance is one that was pooled over many points.
     passes: ByPass | None = None
 
     def _with_own_scatter(self) -> Mean:
@@ -97,7 +97,7 @@ def trimmed_mean(values: Iterable[float]) -> Mean:
 
 
 def weighted_sum(means: Sequence[Mean], weights: Iterable[float]) -> Mean:
-    """Of independent means, with Welch and Satterthwaite's degrees of freedom."""
+    """The sum of independent means, with Welch and Satterthwaite's degrees of freedom."""
     terms = list(zip(weights, means, strict=True))
     if not terms:
         return Mean()
@@ -134,7 +134,7 @@ def difference(first: Series, second: Series) -> Mean:
 
 
 def slope(x: Sequence[float], means: Sequence[Mean]) -> Mean:
-    """Of the least-squares line through the means."""
+    """The slope of the least-squares line through the means."""
     centred = [value - sum(x) / len(x) for value in x]
     return weighted_sum(means, [value / sum(c**2 for c in centred) for value in centred])
 

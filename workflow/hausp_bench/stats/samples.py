@@ -35,7 +35,7 @@ from hausp_bench.study.metrics import COUNTS_AGREE, INSTRUCTIONS, SECONDS, Formu
 from hausp_bench.study.points import Point
 from hausp_bench.study.runs import STAND_IN, Answer, Conditions, Instrument, Run, Status
 
-#: Of data, for an estimate of growth.
+#: The fewest sizes of data that give an estimate of growth.
 FEWEST_SIZES = 3
 
 T = TypeVar("T")
@@ -72,7 +72,7 @@ class Sample:
     paces: UsualPaces = field(default_factory=dict)
     #: The metrics that the config derives from others.
     derived: Mapping[str, Formula] = field(default_factory=dict)
-    #: Those that counted instructions, and discarded ones. Their answers count like any other's.
+    #: The counted runs and the discarded ones. Their answers count like any other's.
     untimed: tuple[Run, ...] = ()
     #: The points whose scatter between passes sets this one's intervals.
     pool: Pool | None = field(default=None, compare=False, repr=False)
@@ -316,7 +316,7 @@ def in_turns(first: Sample, second: Sample) -> bool:
 
 
 def log_ratio(first: Sample, second: Sample, metric: str) -> Mean:
-    """Of first over second.
+    """The logarithm of first over second.
 
     Two versions of a point are compared round by round, as they ran at once. Other paced points
     need not be neighbours in time, so all their runs count. If only one is paced, the raw times of
@@ -370,7 +370,7 @@ def _bound(first: Sample, second: Sample) -> Mean:
 
 
 def exponent(samples: Sequence[Sample], metric: str, confidence: float = CONFIDENCE) -> Estimate:
-    """Of the best power law in the number of sequences.
+    """The exponent of the best power law in the number of sequences.
 
     A bend, or drift between sizes that were measured apart, is in no point's own interval. It shows
     as scatter about the line, so the interval is the wider of the one from the repeats and the one

@@ -51,5 +51,5 @@ _stored_in = cache(Checksums)
 
 
 def checksums() -> Checksums:
-    """Those of the study in the current folder."""
+    """The remembered checksums of the study in the current folder."""
     return _stored_in(STATE.absolute() / "checksums.json")

@@ -150,7 +150,7 @@ class Config(Model):
         return self.miners.get(name) or BUILT_IN[name]
 
     def miners_run_by(self, experiment: Experiment) -> set[str]:
-        """Those that it lists, and the reference miners that they name."""
+        """The miners that the experiment lists, and the reference miners that they name."""
         own = (self.miners[name] for name in experiment.miners if name in self.miners)
         return {*experiment.miners, *(miner.reference for miner in own if miner.reference)}
 
@@ -195,7 +195,7 @@ class Study(Config):
 
     @property
     def own_miners(self) -> dict[str, MinerConfig]:
-        """Those of the config that the experiments run."""
+        """The config's own miners that the experiments run."""
         listed = {name for each in self.experiments.values() for name in self.miners_run_by(each)}
         return {name: miner for name, miner in self.miners.items() if name in listed}
 

@@ -87,7 +87,7 @@ class Repeats(Model):
         return self.min == self.max
 
     def share(self, number: int, passes: int) -> Repeats:
-        """Of one of the passes, each of which has a run. A pass may be less precise than all."""
+        """One pass's share. Every pass has a run, and may be less precise than all together."""
 
         def part(runs: int) -> int:
             return math.ceil(runs * number / passes) - math.ceil(runs * (number - 1) / passes)
@@ -256,7 +256,7 @@ class Experiment(Model):
         return self.x == DATASET or self.statistic is not None
 
     def values_of(self, name: str) -> list[str]:
-        """Of a parameter, or of `threads`, as they were typed."""
+        """The values of a parameter, or of `threads`, as they were typed."""
         if name == THREADS:
             return list(map(str, self.threads))
         return [value.text for value in self.sweep.get(name, ())]

@@ -45,7 +45,7 @@ def git(folder: Path, *arguments: str, **env: str) -> str:
 
 
 def describe_commit(folder: Path, *paths: str) -> str:
-    """Of the repository that tracks this folder, marked if a tracked file (in `paths`) differs."""
+    """The commit of this folder's repository, marked if a tracked file (in `paths`) differs."""
     try:
         if not git(folder, "ls-files"):  # A folder that merely lies in another project's.
             return UNKNOWN_COMMIT

@@ -28,7 +28,7 @@ class Question(NamedTuple):
 
     dataset: str
     xi: Fraction | None
-    #: Those that change the answer.
+    #: The parameters that change the answer.
     parameters: tuple[tuple[str, str], ...]
 
 
@@ -78,6 +78,6 @@ class Point:
 
 
 def newer_names(miner: str, parameters: Collection[str]) -> tuple[str, ...]:
-    """Those of a point's names that were free in earlier releases, and are now built in."""
+    """The names in a point that were free in earlier releases, and are now built in."""
     miners = (name for name in NEWER_MINERS if name == miner)
     return (*miners, *(name for name in NEWER_OPTIONS if name in parameters))

@@ -73,7 +73,7 @@ class Conditions(NamedTuple):
     clock: Clock
     data_sha256: str
     timing: Timing
-    #: Those that it could use. A paced run uses one core of any number, so it has None.
+    #: The cores that a run could use. A paced run uses one core of any number, so it has None.
     cores: float | None
 
 

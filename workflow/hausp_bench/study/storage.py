@@ -51,12 +51,12 @@ def _statements_hash(source: bytes) -> str:
 
 
 def code_hash(files: Iterable[Path]) -> str:
-    """Of what Python files do, whatever their comments and their layout."""
+    """A hash of what Python files do, whatever their comments and their layout."""
     return fingerprint(*(_statements_hash(file.read_bytes()) for file in files))
 
 
 def note_checksums(files: Sequence[Path]) -> None:
-    """Of an output, and after it of any files that stand or fall with it."""
+    """Note the checksums of an output, `files[0]`, and of the files that stand or fall with it."""
     save_text(_CHECKSUMS / files[0], json.dumps({str(file): sha256(file) for file in files}))
 
 

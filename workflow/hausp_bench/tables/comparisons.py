@@ -189,7 +189,7 @@ def stopped(sample: Sample | None) -> str:
 
 
 def settings_column(settings: Sequence[Setting]) -> tuple[str, Callable[[Setting], str]]:
-    """Its heading and its cells. The heading has the names, if all the settings share them."""
+    """The heading and the cells. The heading has the names, if all the settings share them."""
     kinds = {tuple(setting.within_group.names) for setting in settings}
     if len(kinds) != 1:
         return "Setting", lambda setting: str(setting.within_group)
@@ -331,7 +331,7 @@ def _metric_notes(grid: Grid, metrics: Sequence[str], cells: Sequence[str]) -> I
 
 
 def _reported(grid: Grid, metrics: Sequence[str]) -> Iterator[tuple[Setting, MinerVariant, Sample]]:
-    """Of the variants that report any of these."""
+    """The samples of the variants that report any of these metrics."""
     for setting, variant in product(grid.settings, grid.reporting(*metrics)):
         if sample := variant.at(setting):
             yield setting, variant, sample
@@ -381,7 +381,7 @@ def metric_table(grid: Grid, names: Sequence[str]) -> Table:
 
 
 def counts(grids: Sequence[Grid], metric: Metric) -> Table:
-    """Of patterns or candidates, in every experiment."""
+    """The counts of patterns or candidates, in every experiment."""
     tables = [metric_table(grid, [metric.name]) for grid in grids]
     rows = [row for table in tables for row in table.rows]
     views = [view for table in tables if table.rows for view in table.views]

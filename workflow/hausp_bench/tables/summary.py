@@ -64,7 +64,7 @@ def _joined(*parts: str) -> str:
 
 
 def _view(results: Results, grids: Sequence[Grid]) -> Table:
-    """Of the points that are in an experiment, in few enough columns for print."""
+    """A table of the points that are in an experiment, in few enough columns for print."""
     listed = [sample for sample in results.samples if sample.first.experiments]
     samples = listed or results.samples
     datasets = list(dict.fromkeys(sample.point.dataset for sample in samples))

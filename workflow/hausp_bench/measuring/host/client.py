@@ -19,7 +19,7 @@ from hausp_bench.measuring.host.messages import FELL_BACK, LOADED, TIMED_PART, E
 
 #: Forks of one host share its layout in memory and its hash seed, and that luck would not average
 #: out. So a host is replaced once its runs have taken this many times as long as its start.
-#: One that has loaded no miner has no such luck to pass on.
+#: A host that has loaded no miner has no such luck to pass on.
 _RUNS_PER_START = 12
 
 

@@ -100,7 +100,7 @@ def is_alone() -> bool:
 
 
 def try_loading(job: Job) -> None:
-    """Fails unless the miner bears being loaded in the host, and warmed up again in a fork."""
+    """Check that the miner can be forked after its import, and warmed up again in the fork."""
     with suppress(SystemExit):  # With any code, that would end the host.
         load(job)
         if job.kind == "callable":
@@ -111,7 +111,7 @@ def try_loading(job: Job) -> None:
 
 
 def _cpu_seconds() -> float:
-    """Of this process and its descendants."""
+    """The processor time of this process and its descendants."""
     ended = resource.getrusage(resource.RUSAGE_CHILDREN)
     total = time.process_time() + ended.ru_utime + ended.ru_stime
     for child in _descendants():

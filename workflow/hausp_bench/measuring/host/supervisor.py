@@ -53,7 +53,7 @@ class CoreTimes(NamedTuple):
 
 
 def _core_numbers(count: int) -> Sequence[int]:
-    """Of the cores that psutil lists. Linux leaves out those that are offline, as without SMT."""
+    """The numbers of the cores that psutil lists. Linux omits offline cores, as without SMT."""
     with suppress(OSError):
         listed = re.findall(rb"(?m)^cpu(\d+) ", _CORE_TIMES.read_bytes())
         return list(map(int, listed))

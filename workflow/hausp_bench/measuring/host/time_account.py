@@ -51,7 +51,7 @@ class TimedPart(NamedTuple):
     wall: float
     #: All the processor time that is reported for it.
     cpu: float
-    #: Those of the first thread of its first process.
+    #: How long the first thread of the run's first process ran, and waited.
     ran: float
     waited: float
     #: Whether it has a helper from before, whose processor time is known only roughly.
@@ -61,7 +61,7 @@ class TimedPart(NamedTuple):
 class _Sighting(NamedTuple):
     times: ThreadTimes
     is_runnable: bool
-    #: Its waiting is known up to here, as the scheduler adds a wait only when it is over.
+    #: The thread's waiting is known up to here, as the scheduler adds a wait only when it is over.
     known_until: float
 
 

@@ -10,7 +10,7 @@ import sys
 
 
 def note_modules(destination: str) -> None:
-    """Those of the standard library go with the interpreter, and are left out."""
+    """The standard library's modules go with the interpreter, and are left out."""
     standard = os.path.dirname(os.__file__) + os.sep  # noqa: PTH120
     # Not by getattr, which would make a lazy module load.
     modules = [each for each in list(sys.modules.values()) if isinstance(each, type(sys))]
