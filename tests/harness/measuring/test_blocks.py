@@ -260,13 +260,15 @@ def test_more_passes_measure_only_the_new_ones(measure, monkeypatch):
     assert [run.pass_number for run in measure.rows if run.miner == "m"] == [1, 2, 3]
 
 
-def test_a_point_has_one_time_in_every_table_that_has_it(folder):
-    def block(miner, pace):
+def test_a_point_has_one_time_in_every_table_and_folder(folder, monkeypatch):
+    monkeypatch.setenv("HAUSP_CACHE", str(folder / "cache"))
+
+    def block(miner, pace, preset="paper"):
         run = Run(dataset="D", miner=miner, status="ok", seconds=100 / pace, pace=pace, pacer="p")
-        return Records(Outputs.of("paper")).with_usual_pace([run])
+        return Records(Outputs.of(preset)).with_usual_pace([run])
 
     first, slow, fast = block("a", 100), block("b", 50), block("c", 200)
-    for table in (slow, slow + fast, first + slow + fast):
+    for table in (slow, slow + fast, first + slow + fast, block("a", 70, "elsewhere")):
         assert {sample.median("seconds") for sample in samples_of(table)} == {1}
 
 

@@ -6,11 +6,14 @@ Format 1 had one JSON file for each run. Such files are read, and never changed.
 from __future__ import annotations
 
 import json
+import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
+
+import platformdirs
 
 from hausp import InputError
 from hausp_bench.measuring.plan import Plan, Task
@@ -178,15 +181,18 @@ class Records:
         return self.with_usual_pace(rows)
 
     def with_usual_pace(self, runs: list[Run]) -> tuple[Run, ...]:
-        """The first block on a machine settles it, so that a point has one time in every figure."""
+        """The first block on a machine settles it, so that a point has one time in every figure.
+
+        The user's cache has it too, so that a point has that time in every study's folder.
+        """
         settled = {}
         for key, pace in usual_paces(runs).items():
-            path = self._folder / f"pace-{fingerprint(key)}.txt"
-            try:
-                settled[key] = float(path.read_bytes())
-            except (OSError, ValueError):
-                settled[key] = pace
-                save_text(path, f"{pace}\n")
+            paths = [folder / f"pace-{fingerprint(key)}.txt" for folder in (self._folder, _cache())]
+            stored = list(map(_stored_pace, paths))
+            settled[key] = next(filter(None, stored), pace)
+            for path in (path for path, known in zip(paths, stored, strict=True) if not known):
+                with suppress(OSError):  # There may be no home folder.
+                    save_text(path, f"{settled[key]}\n")
         return tuple(run.but(usual_pace=settled.get((run.machine, run.pacer))) for run in runs)
 
     def alike(self, dataset: str, miner: str) -> Iterator[list[Run]]:
@@ -201,6 +207,16 @@ class Records:
         for path in sorted(self._folder.glob("*/*/*.json*")):
             if path not in current:
                 yield from read_records(path)
+
+
+def _cache() -> Path:
+    return Path(os.environ.get("HAUSP_CACHE") or platformdirs.user_cache_dir("hausp")) / "paces"
+
+
+def _stored_pace(path: Path) -> float | None:
+    with suppress(OSError, ValueError):
+        return pace if 0 < (pace := float(path.read_bytes())) < math.inf else None
+    return None
 
 
 def _write(path: Path, runs: Iterable[Run]) -> None:
