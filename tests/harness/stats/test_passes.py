@@ -75,6 +75,21 @@ def test_runs_under_other_conditions_are_no_repeats(change):
     assert [sample.median("seconds") for sample in samples] == [1, 4]
 
 
+@pytest.mark.parametrize("exponent", [0.8, 1, 1.4])
+def test_a_study_beside_a_lasting_neighbour_still_finds_the_time_at_the_usual_pace(exponent):
+    rng, estimates = np.random.default_rng(0), []
+    for _ in range(20):
+        runs = []
+        for xi, n in np.ndindex(6, 12):
+            pace = rng.lognormal(-0.25, 0.12)
+            about = {"xi": xi + 1, "pass_number": n % 3 + 1, "round": str(n), "usual_pace": 1.0}
+            seconds = pace**-exponent * rng.lognormal(0, 0.04)
+            runs.append(PLAIN.but(**about, timing="paced", pace=pace, seconds=seconds))
+        estimates += [sample.typical("seconds") for sample in samples_of(runs)]
+    assert coverage(estimates) > 0.93
+    assert np.median([high / value for value, _, high in estimates]) < 1.07
+
+
 def test_many_equal_times_have_an_interval_of_no_width():
     runs = (PLAIN.but(seconds=0.021, precision=0.03, round=str(n)) for n in range(45))
     _, low, high = samples_of(runs)[0].mean_log("seconds").interval()

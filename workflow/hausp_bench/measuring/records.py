@@ -20,7 +20,7 @@ from hausp_bench.measuring.plan import Plan, Task
 from hausp_bench.stats.samples import usual_paces
 from hausp_bench.study.fields import Model
 from hausp_bench.study.metrics import METRICS
-from hausp_bench.study.paths import Outputs
+from hausp_bench.study.paths import STATE, Outputs
 from hausp_bench.study.runs import FALLBACK, FORMAT, Run, Status
 from hausp_bench.study.storage import fingerprint, save_text, slug
 
@@ -210,7 +210,8 @@ class Records:
 
 
 def _cache() -> Path:
-    return Path(os.environ.get("HAUSP_CACHE") or platformdirs.user_cache_dir("hausp")) / "paces"
+    usual = Path(platformdirs.user_cache_dir("hausp"))  # Relative, if there is no home folder.
+    return Path(os.environ.get("HAUSP_CACHE") or (usual if usual.is_absolute() else STATE), "paces")
 
 
 def _stored_pace(path: Path) -> float | None:

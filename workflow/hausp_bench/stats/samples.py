@@ -1,7 +1,8 @@
 """The runs of one point under one set of conditions, and what can be estimated from them.
 
 A paced run's times are stored raw. Here they become seconds of its machine at its usual speed: the
-raw time, times the run's pace, over the usual pace: the study's, or else the table's median.
+raw time, times the run's pace over the usual pace, to the miner's `PaceExponent`. The usual pace is
+the study's, or else the table's median.
 """
 
 from __future__ import annotations
@@ -29,6 +30,7 @@ from hausp_bench.stats.estimates import (
     slope,
     trimmed_mean,
 )
+from hausp_bench.stats.pace_exponents import PaceExponent, fit_exponent
 from hausp_bench.stats.passes import Scatter, mean_of_passes, pass_means, pooled_scatter
 from hausp_bench.stats.stopping import after_stopping
 from hausp_bench.study.metrics import COUNTS_AGREE, INSTRUCTIONS, SECONDS, Formula, metric_named
@@ -76,6 +78,7 @@ class Sample:
     untimed: tuple[Run, ...] = ()
     #: The points whose scatter between passes sets this one's intervals.
     pool: Pool | None = field(default=None, compare=False, repr=False)
+    exponent: PaceExponent = field(default_factory=PaceExponent)
     memory: dict[object, object] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
@@ -153,12 +156,22 @@ class Sample:
     def raw(self) -> Sample:
         return replace(self, paces={}, pool=self.pool and self.pool.raw) if self.paces else self
 
+    def _relative_pace(self, run: Run) -> float:
+        return run.pace / self.paces.get((run.machine, run.pacer), run.pace) if run.pace else 1
+
+    def _doubt_of_correction(self) -> float:
+        """As a variance. It grows with the distance of its runs' paces from the usual one."""
+        passes = pass_means(
+            (r.pass_number, math.log(self._relative_pace(r))) for r in self.finished
+        )
+        return (self.exponent.error * statistics.fmean(passes.values())) ** 2
+
     def _value(self, run: Run, metric: str) -> float | None:
         if metric in self.derived:
             return self.derived[metric].evaluate(lambda name: self._value(run, name))
         value = run.metric(metric)
         if value and run.pace and metric_named(metric).paced:
-            return value * (run.pace / self.paces.get((run.machine, run.pacer), run.pace))
+            return value * math.pow(self._relative_pace(run), self.exponent.value)
         return value
 
     @_remembered
@@ -196,7 +209,9 @@ class Sample:
     def mean_log(self, metric: str) -> Mean:
         logs = self.logs(metric)
         if len(means := self.by_pass(logs)) > 1:
-            return mean_of_passes(means, (self.pool or Pool([])).scatter(metric))
+            mean = mean_of_passes(means, (self.pool or Pool([])).scatter(metric))
+            doubt = self._doubt_of_correction() if metric_named(metric).paced else 0
+            return mean._replace(variance=mean.variance + doubt)
         return after_stopping(trimmed_mean(logs.values()), len(logs), self.stopped_at(metric))
 
     def typical(self, metric: str, confidence: float = CONFIDENCE) -> Estimate:
@@ -236,9 +251,26 @@ class Pool:
         return self._known[key]
 
 
+def _with_exponents(samples: Sequence[Sample]) -> list[Sample]:
+    """One for each miner, from those of its points that were paced over several passes."""
+    points = defaultdict(list)
+    for sample in samples:
+        if sample.spans_passes and sample.pacer:
+            runs = ((run.pace, run.seconds) for run in sample.finished)
+            logs = [(math.log(pace), math.log(time)) for pace, time in runs if pace and time]
+            points[sample.point.miner, sample.first.code, sample.pacer].append(logs)
+    fitted = {key: fit_exponent(own) for key, own in points.items()}
+    return [
+        replace(s, exponent=fitted[s.point.miner, s.first.code, s.pacer])
+        if s.spans_passes and s.pacer
+        else s
+        for s in samples
+    ]
+
+
 def pooled(samples: Sequence[Sample]) -> list[Sample]:
     """The samples of one experiment, each with the pool that it belongs to."""
-    alike = defaultdict(list)
+    samples, alike = _with_exponents(samples), defaultdict(list)
     for sample in samples:
         alike[sample.first.machine, sample.first.timing].append(sample)
     pools = {key: Pool(own) for key, own in alike.items()}
