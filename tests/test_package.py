@@ -8,6 +8,8 @@ import pytest
 from naive import spmf
 from samples import ROOT, WORKED_EXAMPLE, run
 
+TINY_FIGURES = {"runtime", "memory", "candidates", "size", "threads", "kernels", "gap", "top_k"}
+
 
 @pytest.mark.slow
 def test_the_wheel_works_from_a_read_only_path_with_spaces(request, folder, save):
@@ -37,7 +39,8 @@ def test_the_wheel_works_from_a_read_only_path_with_spaces(request, folder, save
         assert len(found.splitlines()) == 11
         call(home / "bin/hausp-bench", "init", work, env=env)
         call(home / "bin/hausp-bench", "run", "--preset", "tiny", cwd=work, env=env)
-        assert len(list(work.glob("figures/tiny/*.png"))) == 5
+        drawn = {figure.stem.removeprefix("tiny_") for figure in work.glob("figures/tiny/*.png")}
+        assert drawn == TINY_FIGURES
         assert installed() == before
     finally:
         call("chmod", "-R", "u+w", home)
