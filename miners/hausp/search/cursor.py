@@ -134,22 +134,23 @@ class Cursor(ABC):
         They are the last that this cursor would have visited, so their patterns follow its own.
         """
         walk, bottom, depth = self._walk, self.position["bottom"], self.position["depth"]
-        for level in range(bottom, depth + 1):
-            frame = walk.frames[level]
-            first, stop = int(frame["next"]) + (level == depth), int(frame["stop"])
-            if first >= stop:
-                continue
-            base = walk.base
-            if level > bottom:
-                heights = (frame["entries"] + 1, frame["ends"], stop)
-                base = Store(*(a[:n].copy() for a, n in zip(walk.stack, heights, strict=True)))
-            ends_so_far = base.children["last"][first:stop]
-            half = (base.children["first"][first] + ends_so_far[-1]) // 2
-            middle = min(first + int(np.searchsorted(ends_so_far, half, side="right")), stop - 1)
-            frames = walk.frames[: level + 1].copy()
-            frames[level]["next"] = frame["stop"] = middle
-            return Branches(base, frames)
-        return None
+        path = walk.frames[bottom : depth + 1]
+        spare = path["stop"] - path["next"]
+        spare[-1] -= 1  # This cursor goes on with that one.
+        if spare.max() <= 0:
+            return None
+        level = bottom + int(np.argmax(spare > 0))
+        frame, base = walk.frames[level], walk.base
+        first, stop = int(frame["next"]) + (level == depth), int(frame["stop"])
+        if level > bottom:
+            heights = (frame["entries"] + 1, frame["ends"], stop)
+            base = Store(*(a[:n].copy() for a, n in zip(walk.stack, heights, strict=True)))
+        ends_so_far = base.children["last"][first:stop]
+        half = (base.children["first"][first] + ends_so_far[-1]) // 2
+        middle = min(first + int(np.searchsorted(ends_so_far, half, side="right")), stop - 1)
+        frames = walk.frames[: level + 1].copy()
+        frames[level]["next"] = frame["stop"] = middle
+        return Branches(base, frames)
 
     def grow_stack(self) -> None:
         """Make the room that `walk.has_room` asks for."""

@@ -121,8 +121,11 @@ class _Descent:
         self._step = min(self._step, _step(self.done, self.bound)) / 2
         self.limit *= 4
 
-    def fell_short(self, m: Fraction, values: Array, candidates: int) -> None:
-        """A search at `m` found too few patterns, with these values, best first."""
+    def fell_short(self, m: Fraction, values: Array, miss: Fraction, candidates: int) -> None:
+        """A search at `m` found too few patterns, with these values, best first.
+
+        Nothing else that the search met is above `miss`.
+        """
         to_end = math.inf
         if len(values) >= _ENOUGH_TO_TELL:  # Their number is taken to grow as a power of 1/m.
             fourfold = math.log(values[len(values) // 4] / m)
@@ -141,6 +144,8 @@ class _Descent:
         too_low, given_up_at = self._runaway
         if too_low < m and given_up_at > _GROWTHS[0] * candidates:  # A cliff lies between them.
             self._step = min(self._step, _step(m, too_low) / 2)
+        if given_up_at and candidates == self._candidates:  # Short steps would repeat this search.
+            self._step = max(self._step, _step(m, miss) + _SHORTEST_STEP)
         self.done, self._candidates = m, max(candidates, 1)
         self.limit = max(self.limit, math.ceil(_RUNAWAY * candidates))
 
@@ -183,7 +188,9 @@ class TopK:
             elif finished and m <= descent.bound:  # An inexact miner has lost what it once met.
                 descent.bound = Fraction(0)
             if finished:
-                descent.fell_short(m, ranking.values()[:found], self._search.candidates)
+                values = ranking.values()
+                miss = Fraction(values[found]) if found < len(values) else goal.near
+                descent.fell_short(m, values[:found], miss, self._search.candidates)
             else:
                 descent.ran_away(m)
             ranking.keep_from(descent.done)

@@ -44,3 +44,19 @@ def test_repeating_the_removal_test_gives_the_same_from_fewer_candidates(save, m
     once = hausp.mine(database, "1%", "surplus-total")
     assert triples(repeated) == triples(once) == triples(hausp.mine(database, "1%", "husp-sp"))
     assert repeated.candidates < once.candidates
+
+
+def test_an_item_is_removed_that_only_removed_items_could_lift(save, monkeypatch):
+    """After item 1, items 3 and 4 are too rare, and without them item 2 cannot reach 10."""
+    monkeypatch.setattr("hausp.search.surplus.REPEAT_BELOW", 0.0)
+    database = [[{1: 1}, {2: 1}, {last: 4}] for last in (3, 4)] + [[{3: 20}], [{4: 20}]]
+    found = hausp.mine(save(spmf(database)), None, "surplus-total", min_utility=10)
+    assert (len(found), found.candidates) == (2, 4)
+
+
+@pytest.mark.parametrize(("miner", "least"), [("surplus-total", 200), ("surplus", 100)])
+def test_the_last_item_cannot_count_on_the_gain_of_another(save, miner, least):
+    """Item 0 needs item 99, which leaves no room for any of the fifty between them."""
+    database = [[{0: 60}, *({item: 1} for item in range(1, 51)), {99: 300}]]
+    found = hausp.mine(save(spmf(database)), None, miner, min_utility=least, max_length=2)
+    assert (len(found), found.candidates) == (52, 52 + 51)

@@ -1,7 +1,9 @@
 """What top-k costs. Its answers are compared with brute force beside the miners' own."""
 
 import random
+from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,6 +11,7 @@ from hypothesis import strategies as st
 import hausp
 import naive
 from hausp.registry import MINERS
+from hausp.search.top_k import _Descent
 from naive import best, brute_force, spmf, triples
 from samples import skewed
 
@@ -74,6 +77,15 @@ def test_long_ties_are_taken_by_length(save, miner, above):
     top = hausp.mine(database, None, miner, top_k=1000, threads=1)
     assert triples(top) == triples(hausp.mine(database, None, miner, top_k=1000, max_length=2))
     assert top.candidates < 30_000
+
+
+def test_short_steps_do_not_repeat_a_search_between_two_values():
+    descent, no_values, miss = _Descent(Fraction(1000), 10), np.empty(0), Fraction(900)
+    descent.ran_away(Fraction(990))
+    for m in (995, 993):
+        assert descent.next_threshold() > miss
+        descent.fell_short(Fraction(m), no_values, miss, candidates=50)
+    assert miss - 1 < descent.next_threshold() <= miss
 
 
 def test_ties_by_total_utility_at_the_greatest_length(save):

@@ -125,20 +125,54 @@ def sum_gains(met: int, cost: float, work: SurplusWork) -> tuple[float, float, f
     return gain, larger(best * ROUNDED_UP - cost, 0.0), saving
 
 
+@inline
+def clear_tally(sofar: Record) -> None:
+    sofar.total = sofar.best = sofar.base = sofar.reach = -0.0
+
+
 @kernel
-def remove_items(met: int, floor: float, cost: float, gain: float, work: SurplusWork) -> int:
-    """The removal test. Leaves the items that pass at the front of `met`, and returns how many."""
+def remove_items(
+    met: int, floor: float, cost: float, gain: float, others: float, work: SurplusWork
+) -> int:
+    """The removal test. Leaves the items that pass at the front of `met`, and returns how many.
+
+    `gain` is the most that all uses of items bring. `others` is the most that the greatest length
+    leaves room for beside one use of the tested item.
+    """
     kept = 0
     for t in range(met):
         item = work.met[t]
         sofar = work.tallies[item]
-        bound = -larger(-sofar.reach, -sofar.base - gain) - larger(cost - sofar.best, 0.0)
-        work.alive[item] = bound >= floor
-        if bound >= floor:
+        by_worth = -larger(-sofar.reach, -sofar.base - gain) - larger(cost - sofar.best, 0.0)
+        by_length = sofar.base + others + (sofar.best * ROUNDED_UP - cost)
+        work.alive[item] = passes = (by_worth >= floor) & (by_length >= floor)
+        if passes:
             work.met[kept], work.price[item] = item, cost / sofar.best if sofar.best > cost else 1.0
             kept += 1
-        sofar.total = sofar.best = sofar.base = sofar.reach = -0.0
+        else:
+            clear_tally(sofar)
     return kept
+
+
+@inline
+def remove_by_tallies(
+    met: int, length: int, thresholds: Thresholds, work: SurplusWork
+) -> tuple[int, float, float]:
+    """Remove items, and clear the tallies. Returns `kept`, `most_gain` and `saving`.
+
+    A removed item gains nothing, so the others can be tested again with no pass over the entries.
+    That pays for total utility, where every item has a gain.
+    """
+    cost, floor, kept, repeat = thresholds.cost, thresholds.floor[length], met, True
+    more_uses = thresholds.filters.max_length - length - 1
+    while repeat:
+        tested = kept
+        gain, most_gain, saving = sum_gains(tested, cost, work)
+        kept = remove_items(tested, floor, cost, gain, more_uses * most_gain, work)
+        repeat = len(thresholds.total_floor) > 0 and 0 < kept < tested
+    for item in work.met[:kept]:
+        clear_tally(work.tallies[item])
+    return kept, most_gain, saving
 
 
 @kernel
@@ -227,9 +261,7 @@ def expand(
     met = tally(entries, places, work)
     if thresholds.filters.min_support > 1:
         remove_rare(entries, places, met, thresholds.filters.min_support, work)
-    gain, most_gain, saving = sum_gains(met, cost, work)
-    gain = min(gain, (thresholds.filters.max_length - length) * most_gain)
-    kept = remove_items(met, floor, cost, gain, work)
+    kept, most_gain, saving = remove_by_tallies(met, length, thresholds, work)
     if 0 < kept < met:
         places = drop_places(entries, places, work)
     # With a cost, the test above was by the greatest length, and total utility has had none yet.
