@@ -143,13 +143,13 @@ def remove_items(
     for t in range(met):
         item = work.met[t]
         sofar = work.tallies[item]
-        by_worth = -larger(-sofar.reach, -sofar.base - gain) - larger(cost - sofar.best, 0.0)
-        by_length = sofar.base + others + (sofar.best * ROUNDED_UP - cost)
-        work.alive[item] = passes = (by_worth >= floor) & (by_length >= floor)
-        if passes:
+        bound = -larger(-sofar.reach, -sofar.base - gain) - larger(cost - sofar.best, 0.0)
+        if bound >= floor and sofar.base + (sofar.best * ROUNDED_UP - cost) + others >= floor:
             work.met[kept], work.price[item] = item, cost / sofar.best if sofar.best > cost else 1.0
+            work.alive[item] = True
             kept += 1
         else:
+            work.alive[item] = False
             clear_tally(sofar)
     return kept
 
