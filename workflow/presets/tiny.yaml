@@ -32,7 +32,6 @@ experiments:
     datasets: [TinyDeep]
     miners: *every-miner
     figures: {tiny_kernels: [candidates]}
-  # Two counts of these may differ by 350,000, which only a long search keeps under 0.2%.
   tiny-gap:
     title: With a greatest gap
     datasets: [TinyDeep]

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import sys
 from contextlib import closing
 
 import pytest
@@ -100,6 +101,23 @@ def test_a_point_has_two_counts_or_the_reason_why_not(study):
     assert own[0].counted[0].toolchain.startswith("valgrind 3.")
     if "x86_64" in own[0].counted[0].toolchain:
         assert "could not count" in unsupported
+
+
+LOAD_FOR_COUNTING = """
+import dis
+from hausp_bench.measuring.host.messages import Job
+from hausp_bench.measuring.host.python_miners import load
+
+load(Job("built-in", "surplus", [], {}, ".", 1, 60, 999, 1, is_counted=True))
+from hausp.search.run import Search
+
+steps = dis.get_instructions(Search.run, adaptive=True)
+print(any(step.opname not in dis.opmap for step in steps))
+"""
+
+
+def test_python_has_specialised_a_built_in_miner_before_it_is_counted(folder):
+    assert subprocess.check_output([sys.executable, "-c", LOAD_FOR_COUNTING]) == b"True\n"
 
 
 def test_without_valgrind_the_error_says_how_to_install_it(monkeypatch, tmp_path):

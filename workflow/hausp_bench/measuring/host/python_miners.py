@@ -34,6 +34,10 @@ from hausp_bench.measuring.host.observer.sitecustomize import note_modules
 from hausp_bench.measuring.host.processes import sum_memory
 from hausp_bench.measuring.host.time_account import TimedPart, main_thread_times
 
+#: Python specialises a function over its first calls. The built-in miners share a host and most of
+#: their code, so without these calls a count would depend on how many miners were loaded before.
+_CALLS_TO_SPECIALISE = 10
+
 
 def _hausp_mine(job: Job, *words: object) -> None:
     """Through the command's entry point, which every revision of the library has."""
@@ -74,7 +78,9 @@ def load(job: Job) -> None:
         tiny = Path(job.folder, "tiny.txt")
         tiny.write_text("1[1] -1 -2\n")
         nowhere = ("-o", os.devnull, "--stats", os.devnull)
-        _hausp_mine(job, tiny, "--xi", 1, "-q", *nowhere)
+        is_first = "hausp.cli" not in sys.modules
+        for _ in range(_CALLS_TO_SPECIALISE if job.is_counted and is_first else 1):
+            _hausp_mine(job, tiny, "--xi", 1, "-q", *nowhere)
         tiny.unlink()
 
 
