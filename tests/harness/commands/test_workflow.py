@@ -127,15 +127,16 @@ def test_bad_miners_are_rows_and_the_rest_goes_on(folder):
     [(os.killpg, "SIGKILL"), (os.kill, "SIGKILL"), (os.killpg, "SIGINT"), (os.kill, "SIGTERM")],
 )
 def test_a_stopped_workflow_resumes(folder, kill, how):
-    held = "echo >> results/n; while test $(wc -l < results/n) -gt 9 -a ! -d go; do sleep 0.1; done"
+    """A paced point may start over, which sets its runs aside, so this point is timed alone."""
+    stored = f"$(cat {OUT.records}/D/m/*.jsonl | wc -l)"
+    held = f"sleep 0.2; while test {stored} -ge 3 -a ! -d go; do sleep 0.1; done"
     miners = {"m": {"command": ["sh", "-c", held]}}
-    write_config(GENERATED, ["m"], miners=miners, repeats=12, limits={"seconds": 600})
+    config = {"repeats": 12, "timing": "alone", "limits": {"seconds": 600}}
+    write_config(GENERATED, ["m"], miners=miners, **config)
     process = start()
     assert "another run is at work in this folder" in workflow(code=2).stderr
     kill(process.pid, getattr(signal, how))
-    said = process.communicate(timeout=120)[
-        1
-    ]  # This also waits for the steps, which hold the pipe.
+    _, said = process.communicate(timeout=120)  # Also waits for the steps, which hold the pipe.
     if how != "SIGKILL":
         assert process.returncode == 128 + getattr(signal, how)
         assert said.splitlines()[-1] == "hausp-bench: interrupted; the same command resumes"

@@ -104,6 +104,7 @@ def measure(folder, save):
 def no_run_is_disturbed(monkeypatch):
     """So that the number of runs does not depend on other load."""
     monkeypatch.setattr("hausp_bench.measuring.rounds.ATTEMPTS", 1)
+    monkeypatch.setattr("hausp_bench.measuring.edit_watch._SLOW_LOOK_SECONDS", 600)
 
 
 def kept_and_set_aside():
