@@ -10,7 +10,7 @@ $defs:
           type: string
         - type: 'null'
         default: null
-        description: A local file, relative to this folder or to one in `HAUSP_DATA`.
+        description: One local file (not a folder), relative to this folder or to one in `HAUSP_DATA`.
         title: Path
       url:
         anyOf:
@@ -520,7 +520,7 @@ $defs:
           type: string
         - type: 'null'
         default: null
-        description: A local file, relative to this folder or to one in `HAUSP_DATA`.
+        description: One local file (not a folder), relative to this folder or to one in `HAUSP_DATA`.
         title: Path
       url:
         anyOf:

@@ -233,3 +233,13 @@ def test_mistakes_get_one_line(folder, spec, message):
     with pytest.raises(hausp.InputError, match=message) as caught:
         get(spec)
     assert "\n" not in str(caught.value)
+
+
+def test_a_folder_is_refused_as_a_folder(folder, save):
+    (folder / "parts").mkdir()
+    save("user,time,item,utility\na,1,x,2\n", "parts/1.csv")
+    with pytest.raises(hausp.InputError, match="parts is a folder, and a study needs one file"):
+        get({"path": "parts"})
+    assert "parts is a folder" in get({"path": "parts", "stand_in": STAND_IN}).remedy
+    with pytest.raises(hausp.InputError, match="there is no file absent"):
+        get({"path": "absent"})

@@ -52,9 +52,12 @@ def data_folders() -> list[Path]:
     return [Path(folder).expanduser() for folder in named if folder]
 
 
+def _places(path: str) -> list[Path]:
+    return [folder / Path(path).expanduser() for folder in (Path(), *data_folders(), DATA)]
+
+
 def locate(path: str) -> Path | None:
-    places = (folder / Path(path).expanduser() for folder in (Path(), *data_folders(), DATA))
-    return next((place for place in places if place.is_file()), None)
+    return next((place for place in _places(path) if place.is_file()), None)
 
 
 def find_local(spec: File) -> Path | None:
@@ -88,6 +91,8 @@ def download(spec: File, *, patient: bool = True) -> Path | None:
 def how_to_get(spec: File) -> str:
     if known := addresses(spec):
         return f"put {known[0].name} from {known[0].url} in {DATA}/ or in a folder in HAUSP_DATA"
+    if spec.path and any(place.is_dir() for place in _places(spec.path)):
+        return f"{spec.path} is a folder, and a study needs one file; join its files into one"
     if spec.path:
         return f"there is no file {spec.path} here or in a folder in HAUSP_DATA"
     return "the config names no real file"

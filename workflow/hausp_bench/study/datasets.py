@@ -163,7 +163,7 @@ class File(Model):
     """Where a file is, and how to read it."""
 
     path: Name | None = None
-    """A local file, relative to this folder or to one in `HAUSP_DATA`."""
+    """One local file (not a folder), relative to this folder or to one in `HAUSP_DATA`."""
     url: Url | None = None
     """Where to download the file."""
     sha256: Sha256 | None = None
