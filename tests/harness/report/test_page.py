@@ -12,7 +12,7 @@ import pytest
 
 from hausp_bench.analysis.results import Results
 from hausp_bench.analysis.runs_csv import read_runs
-from hausp_bench.report.page import TABLES, Caption, Section, write_report
+from hausp_bench.report.page import TABLES, Caption, Section, render, write_report
 from hausp_bench.stats.samples import ratio
 from hausp_bench.study.load import load_study
 from hausp_bench.study.miners import BUILT_IN
@@ -247,3 +247,12 @@ def test_tables_fit_a_two_column_article(study):
     command = ["pdflatex", "-interaction=nonstopmode", "paper"]
     done = subprocess.run(command, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout
+
+
+@pytest.mark.parametrize(
+    ("message", "shown"),
+    [("more `passes` of <b>", "More <code>passes</code> of &lt;b&gt;."), ("a`<b", "A`&lt;b.")],
+)
+def test_backticks_in_a_message_mark_code(save, message, shown):
+    template = save('{% from "macros.html" import sentence %}{{ sentence(message) }}')
+    assert render(template, message=message) == shown
